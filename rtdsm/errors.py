@@ -1,0 +1,47 @@
+"""Errors meant for users: each is one message that names the cause and the way out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class RtdsmError(Exception):
+    """Base of the errors that are shown without a traceback."""
+
+    exit_status = 1
+
+
+class InputError(RtdsmError, ValueError):
+    """The study, a data file or an argument needs the user's attention."""
+
+    exit_status = 2
+
+
+class SourceError(RtdsmError):
+    """A publisher could not be reached, or its reply cannot be trusted."""
+
+
+class ArchiveError(RtdsmError):
+    """The archive is damaged."""
+
+
+@contextmanager
+def concerning(subject: str) -> Iterator[None]:
+    """Start the message of any error raised inside with what was being worked on."""
+    try:
+        yield
+    except RtdsmError as error:
+        error.args = (f"{subject}: {error}",)
+        raise
+
+
+@contextmanager
+def disk_errors() -> Iterator[None]:
+    """Report a full disk or a missing permission as a message, since neither is a bug."""
+    try:
+        yield
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        raise RtdsmError(
+            f"{error.strerror or error}{place}. Nothing already archived was changed; "
+            "mend this and run the command again."
+        ) from error

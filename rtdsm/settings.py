@@ -1,0 +1,93 @@
+"""Settings checked by pydantic, with its errors reworded for the people who wrote them."""
+
+import reprlib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from rtdsm.errors import InputError
+from rtdsm.text import suggestion
+
+_Settings = TypeVar("_Settings", bound=BaseModel)
+_MOST_PROBLEMS = 6
+
+
+def _lowered(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) or value is None else [value]
+
+
+AnyCase = BeforeValidator(_lowered)
+
+
+class Strict(BaseModel):
+    """Settings that refuse unknown keys."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        str_strip_whitespace=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            for key in given:
+                if key not in cls.model_fields:
+                    hint = suggestion(str(key), list(cls.model_fields))
+                    raise ValueError(f"unknown key '{key}'. {hint}")
+        return given
+
+
+def validated(kind: type[_Settings], given: object) -> _Settings:
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        problems = list(dict.fromkeys(_problems(error, given)))[:_MOST_PROBLEMS]
+    if len(problems) == 1:
+        raise InputError(problems[0])
+    raise InputError("\n  ".join(["several settings need mending.", *problems]))
+
+
+def _problems(error: ValidationError, given: object) -> Iterator[str]:
+    for problem in error.errors():
+        path, found = _path(problem["loc"], given), reprlib.repr(problem["input"])
+        context = problem.get("ctx", {})
+        match problem["type"]:
+            case "value_error":
+                text = str(context["error"])
+            case "missing":
+                text = f"the key '{problem['loc'][-1]}' is required."
+            case "union_tag_not_found":
+                text = f"the key {context['discriminator']} is required."
+            case "literal_error" | "enum" | "union_tag_invalid":
+                word = str(context.get("tag", problem["input"]))[:60]
+                choices = context.get("expected_tags") or context["expected"]
+                text = f"'{word}' is not known. {suggestion(word, choices.split(chr(39))[1::2])}"
+            case "model_type" | "dict_type" | "model_attributes_type":
+                text = f"expected keys with values (key: value), not {found}."
+            case _:
+                text = f"{problem['msg'].replace('Input should', 'must')}, not {found}."
+        yield f"{path}: {text}" if path else text
+
+
+def _path(location: tuple[int | str, ...], given: Any) -> str:
+    """The part of pydantic's location that the user wrote; it adds the names of unions' members."""
+    steps = []
+    for step in location:
+        if isinstance(given, Mapping) and step in given:
+            steps.append(f".{step}")
+        elif isinstance(given, list | tuple) and isinstance(step, int) and step < len(given):
+            steps.append(f" (item {step + 1})")
+        else:
+            continue
+        given = given[step]  # type: ignore[index]
+    return "".join(steps).lstrip(".")

@@ -1,0 +1,58 @@
+"""Writing files so that a reader finds the old content or the new, never a part."""
+
+import hashlib
+import json
+import os
+import secrets
+from pathlib import Path
+
+from rtdsm.errors import InputError
+
+TEMPORARY_SUFFIX = ".partial"
+
+
+def write_atomically(path: Path, content: bytes, *, read_only: bool = False) -> None:
+    """Put ``content`` at ``path`` in one step that survives a kill or a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{secrets.token_hex(8)}{TEMPORARY_SUFFIX}")
+    try:
+        with temporary.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if read_only:
+            temporary.chmod(temporary.stat().st_mode & ~0o222)
+        temporary.replace(path)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+    finally:
+        temporary.unlink(missing_ok=True)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def canonical_json(value: object) -> bytes:
+    """The one spelling of ``value`` that gets hashed."""
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
+
+
+def readable_json(value: object) -> bytes:
+    return (json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def require_format(found: int, known: int, subject: object) -> None:
+    """Refuse a stored format that this version would only half understand."""
+    if found > known:
+        raise InputError(
+            f"{subject} has format version {found}, and this rtdsm reads up to version {known}. "
+            "A newer rtdsm wrote it: upgrade to open it."
+        )

@@ -1,0 +1,1 @@
+"""The period-by-vintage matrix, calendars and variables computed inside a vintage."""

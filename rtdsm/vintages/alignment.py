@@ -1,0 +1,146 @@
+"""Lining series of different calendars up by what had been published at each origin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rtdsm.errors import InputError
+from rtdsm.vintages.aggregation import Aggregation
+from rtdsm.vintages.calendar import DayRule, Floats, Frequency, Ints
+from rtdsm.vintages.matrix import Matrix, blank
+from rtdsm.vintages.panel import Calendar, Panel
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When a study's origins fall. An open end is the first or last that the data allow."""
+
+    frequency: Frequency
+    day: DayRule
+    data_lag: int = 1
+    first_origin: int | None = None
+    last_origin: int | None = None
+    last_vintage: int | None = None
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A series, and the study's assumptions about it."""
+
+    matrix: Matrix
+    aggregation: Aggregation = field(default_factory=Aggregation)
+    publication_lag: int | None = None  # For plain tables, in their own periods.
+    start: int | None = None
+
+    def origin_span(self, timing: Timing) -> tuple[int, int]:
+        """The first and last origins that this series can serve."""
+        matrix, frequency = self.matrix, timing.frequency
+        if self.publication_lag is None:
+            return (
+                matrix.first_origin(frequency, timing.day),
+                matrix.last_origin(frequency, timing.day),
+            )
+        public = matrix.frequency.first_day(matrix.periods[[0, -1]] + self.publication_lag)
+        first, last = frequency.first_on_or_after(public, timing.day)
+        complete = frequency.containing(matrix.frequency.first_day(matrix.periods[-1] + 1)) - 1
+        return int(first), max(int(last), int(complete) + timing.data_lag)
+
+    def rows(self, timing: Timing, vintages: Ints) -> Ints:
+        """The series' own vintage in force at each of the study's; −1 for none."""
+        if self.publication_lag is not None:
+            return np.zeros_like(vintages)
+        return self.matrix.rows_known_at(timing.frequency, vintages, timing.day)
+
+    def on_calendar(self, timing: Timing, calendar: Calendar) -> Floats:
+        matrix, periods, vintages = self.matrix, calendar.periods, calendar.vintages
+        parts = timing.frequency.months // matrix.frequency.months
+        # A year beyond the calendar, so that a hole at its edge can be bridged from what is known.
+        first, last = periods[0] * parts, (periods[-1] + timing.frequency.per_year + 1) * parts - 1
+        rows = self.rows(timing, vintages)
+        known = blank(len(rows), last - first + 1)
+        known[rows >= 0] = matrix.on_periods(first, last)[rows[rows >= 0]]
+        if self.publication_lag is not None:
+            now = matrix.frequency.containing(timing.frequency.day(vintages, timing.day))
+            known[np.arange(first, last + 1) + self.publication_lag > now[:, None]] = np.nan
+        values = self.aggregation.apply(known, parts)[:, : len(periods)].copy()
+        values[periods > vintages[:, None] - timing.data_lag] = np.nan
+        if self.start is not None:
+            values[:, periods < self.start] = np.nan
+        return values
+
+
+def align(feeds: Mapping[str, Feed], timing: Timing) -> Panel:
+    for name, feed in feeds.items():
+        _check(name, feed, timing.frequency)
+    calendar = _calendar(feeds, timing)
+    return Panel(calendar, {name: f.on_calendar(timing, calendar) for name, f in feeds.items()})
+
+
+def _check(name: str, feed: Feed, frequency: Frequency) -> None:
+    matrix = feed.matrix
+    if matrix.frequency.months > frequency.months:
+        raise InputError(
+            f"series '{name}' is {matrix.frequency}, and a {frequency} study cannot split its "
+            f"periods. Set `frequency: {matrix.frequency}` or use another series."
+        )
+    if matrix.unrevised and feed.publication_lag is None:
+        raise InputError(
+            f"series '{name}' is a plain table with no vintages. If it is never revised, say when "
+            f"it comes out: `publication_lag: 1` means during the next {matrix.frequency.noun}."
+        )
+    if not matrix.unrevised and feed.publication_lag is not None:
+        raise InputError(
+            f"series '{name}' has vintages, which say when it came out. Remove `publication_lag`."
+        )
+
+
+def _calendar(feeds: Mapping[str, Feed], timing: Timing) -> Calendar:
+    frequency, label = timing.frequency, timing.frequency.label
+    spans = {name: feed.origin_span(timing) for name, feed in feeds.items()}
+    first_period = min(
+        int(frequency.containing(feed.matrix.frequency.first_day(feed.matrix.first_period)))
+        for feed in feeds.values()
+    )
+    latest_start = max(spans, key=lambda name: spans[name][0])
+    earliest_end = min(spans, key=lambda name: spans[name][1])
+    earliest = max(spans[latest_start][0], first_period + timing.data_lag)
+    newest = spans[earliest_end][1]
+    if earliest > newest:
+        raise InputError(
+            f"series '{latest_start}' begins at origin {label(earliest)}, after series "
+            f"'{earliest_end}' ends ({label(newest)}). The series need vintages in common."
+        )
+    last_vintage = newest if timing.last_vintage is None else timing.last_vintage
+    if not earliest <= last_vintage <= newest:
+        limit = earliest_end if last_vintage > newest else latest_start
+        raise InputError(
+            f"last_vintage is {label(last_vintage)}, but with series '{limit}' the vintages run "
+            f"from {label(earliest)} to {label(newest)}. Choose one of them, leave it out, or "
+            "take in newer data with `rtdsm update`."
+        )
+    first_origin = earliest if timing.first_origin is None else timing.first_origin
+    last_origin = last_vintage if timing.last_origin is None else timing.last_origin
+    if (origin := min(first_origin, last_origin)) < earliest:
+        raise InputError(
+            f"origin {label(origin)} is before the first vintage of series '{latest_start}'. "
+            f"Start `origins` at {label(earliest)} or later."
+        )
+    if (origin := max(first_origin, last_origin)) > last_vintage:
+        limit = "`last_vintage`" if last_vintage < newest else f"series '{earliest_end}'"
+        raise InputError(
+            f"origin {label(origin)} is after {label(last_vintage)}, the last vintage that {limit} "
+            "allows. End `origins` there, or with null for the newest."
+        )
+    # Vintages before the first origin serve only to measure revisions.
+    revised = not all(feed.matrix.unrevised for feed in feeds.values())
+    first_vintage = earliest if revised else first_origin
+    return Calendar(
+        frequency,
+        first_period,
+        first_vintage,
+        last_vintage,
+        first_origin,
+        last_origin,
+        timing.data_lag,
+    )

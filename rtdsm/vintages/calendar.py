@@ -1,0 +1,79 @@
+"""Periods as integers, counted from 1970 as pandas counts them."""
+
+from enum import StrEnum
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Days: TypeAlias = NDArray[np.datetime64]
+DayRule: TypeAlias = Literal["mid", "end"]
+
+
+class Frequency(StrEnum):
+    ANNUAL = "annual"
+    QUARTERLY = "quarterly"
+    MONTHLY = "monthly"
+
+    @property
+    def months(self) -> int:
+        return {"annual": 12, "quarterly": 3, "monthly": 1}[self]
+
+    @property
+    def per_year(self) -> int:
+        return 12 // self.months
+
+    @property
+    def noun(self) -> str:
+        return {"annual": "year", "quarterly": "quarter", "monthly": "month"}[self]
+
+    @property
+    def pandas_code(self) -> str:
+        return self.noun[0].upper()
+
+    @property
+    def usual_day(self) -> DayRule:
+        """When an origin falls: mid-quarter as in the RTDSM, otherwise the period's last day."""
+        return "mid" if self is Frequency.QUARTERLY else "end"
+
+    def period(self, year: int, number: int = 1) -> int:
+        """The ``number``-th period of ``year``."""
+        return (year - 1970) * self.per_year + number - 1
+
+    def label(self, period: int | np.integer) -> str:
+        """``1970``, ``1970Q1`` or ``1970-01``."""
+        years, index = divmod(int(period), self.per_year)
+        if self is Frequency.ANNUAL:
+            return str(1970 + years)
+        if self is Frequency.QUARTERLY:
+            return f"{1970 + years}Q{index + 1}"
+        return f"{1970 + years}-{index + 1:02d}"
+
+    def labels(self, periods: ArrayLike) -> list[str]:
+        return [self.label(period) for period in np.asarray(periods).tolist()]
+
+    def containing(self, days: ArrayLike) -> Ints:
+        """The periods in which ``days`` fall."""
+        return np.asarray(days).astype("datetime64[M]").astype(np.int64) // self.months
+
+    def first_day(self, periods: ArrayLike) -> Days:
+        return _first_day(np.asarray(periods) * self.months)
+
+    def day(self, periods: ArrayLike, rule: DayRule) -> Days:
+        """Each period's last day, or the 15th of its middle month."""
+        months = np.asarray(periods) * self.months
+        if rule == "end":
+            return _first_day(months + self.months) - np.timedelta64(1, "D")
+        return _first_day(months + self.months // 2) + np.timedelta64(14, "D")
+
+    def first_on_or_after(self, days: ArrayLike, rule: DayRule) -> Ints:
+        """The first origins that can know what was published on ``days``."""
+        periods = self.containing(days)
+        return np.asarray(periods + (self.day(periods, rule) < np.asarray(days)))
+
+
+def _first_day(months: ArrayLike) -> Days:
+    return np.asarray(months, dtype=np.int64).astype("datetime64[M]").astype("datetime64[D]")

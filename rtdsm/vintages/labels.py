@@ -1,0 +1,215 @@
+"""Reading a whole column of periods or vintages, where each cell helps to settle the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from rtdsm.errors import InputError
+from rtdsm.vintages.calendar import DayRule, Days, Frequency, Ints
+from rtdsm.vintages.spelling import YEARS, Spelling, excel_day, spell
+
+DateOrder: TypeAlias = Literal["day_first", "month_first"]
+_ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
+
+
+class LabelError(InputError):
+    """A cell is not a period or a date. ``position`` lets a reader say where it stands."""
+
+    def __init__(self, position: int, message: str) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+@dataclass(frozen=True)
+class Periods:
+    frequency: Frequency
+    numbers: Ints
+    date_order: DateOrder | None  # What the column showed of the file's habit, if anything.
+
+
+def read_periods(
+    cells: Sequence[object], date_order: DateOrder | None = None, frequency: Frequency | None = None
+) -> Periods:
+    """Observation periods. Dates stand for the month, quarter or year that their spacing shows."""
+    column = _Column(cells)
+    orders = column.possible_orders(date_order)
+    if len(orders) > 1:
+        # Read the wrong way round, 1/4/1990 and 1/7/1990 fall in one month.
+        regular = [order for order in orders if _one_date_a_month(column.days(order))]
+        if len(regular) != 1:
+            raise column.ambiguity()
+        orders = regular
+    days = column.days(orders[0])
+    named = column.named_frequency()
+    if named is None and not _one_date_a_month(days):
+        raise LabelError(
+            0,
+            "several dates fall in one month. rtdsm reads annual, quarterly and monthly data: "
+            "give each period one date.",
+        )
+    frequency = named or frequency or _spacing(days)
+    return Periods(frequency, frequency.containing(days)[column.codes], orders[0])
+
+
+def read_vintages(
+    cells: Sequence[object], data_frequency: Frequency, date_order: DateOrder | None = None
+) -> tuple[Frequency | None, Days]:
+    """The frequency that names the vintages (``None`` for dates), and when each was public."""
+    column = _Column(cells)
+    orders = column.possible_orders(date_order)
+    if len(orders) > 1:
+        raise column.ambiguity()
+    days = column.days(orders[0])
+    named = column.named_frequency()
+    if named is None:
+        return None, days[column.codes]
+    for index, spelling in enumerate(column.spellings):
+        if spelling.kind != named.value:
+            raise column.error(index, f"is a date, but other vintages are {named.noun}s.")
+    return named, named.day(named.containing(days), _public_on(named, data_frequency))[column.codes]
+
+
+def _public_on(vintage_frequency: Frequency, data_frequency: Frequency) -> DayRule:
+    """The RTDSM's dating of a vintage that is named by its period.
+
+    Its quarterly data are collected on the 15th. Its monthly vintages of monthly data wait for
+    that month's release, however late: the CPI's 2025-10 holds figures published on 24 October.
+    """
+    if vintage_frequency is Frequency.MONTHLY and data_frequency is Frequency.QUARTERLY:
+        return "mid"
+    return vintage_frequency.usual_day
+
+
+def _one_date_a_month(days: Days) -> bool:
+    return len(np.unique(days)) == len(np.unique(Frequency.MONTHLY.containing(days)))
+
+
+def _spacing(days: Days) -> Frequency:
+    months = np.unique(Frequency.MONTHLY.containing(days))
+    if len(months) == 1:
+        raise LabelError(
+            0, "one date does not show whether it is a month, a quarter or a year. Set `frequency`."
+        )
+    # The commonest step decides, so that one mistyped date cannot turn quarters into months.
+    steps, counts = np.unique(np.diff(months), return_counts=True)
+    usual = steps[counts.argmax()]
+    return next(frequency for frequency in Frequency if usual % frequency.months == 0)
+
+
+class _Column:
+    """The distinct cells of a column, so that a long table's repeats are read once."""
+
+    def __init__(self, cells: Sequence[object]) -> None:
+        seen: dict[object, int] = {}
+        self.codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], dtype=np.int64)
+        self.cells = list(seen)
+        spellings = [spell(cell) for cell in self.cells]
+        known = [spelling for spelling in spellings if spelling]
+        settle = _Habits(known).settle
+        self.spellings: list[Spelling] = []
+        for index, spelling in enumerate(spellings):
+            settled = spelling and settle(spelling)
+            if settled is None:
+                raise self.error(
+                    index, "is not a period or a date. Write it like 1970Q1, 1970-01 or 1970-01-31."
+                )
+            self.spellings.append(settled)
+
+    def error(self, index: int, problem: str) -> LabelError:
+        return LabelError(int(np.argmax(self.codes == index)), f"'{self.cells[index]}' {problem}")
+
+    def _either_way(self) -> list[tuple[int, Spelling]]:
+        return [(i, s) for i, s in enumerate(self.spellings) if s.kind == "day_or_month"]
+
+    def possible_orders(self, given: DateOrder | None) -> list[DateOrder | None]:
+        """The orders of day and month that fit every cell; one, where it makes no difference."""
+        orders = [given] if given else list(_ORDERS)
+        for index, spelling in self._either_way():
+            if max(spelling.number, spelling.day) > 12:
+                only: DateOrder = "day_first" if spelling.number > 12 else "month_first"
+                if only not in orders:
+                    raise self.error(
+                        index,
+                        f"is {only}, but other dates or the `date_order` setting are {orders[0]}. "
+                        "Write the dates one way, best as 2024-01-31.",
+                    )
+                orders = [only]
+        if all(spelling.number == spelling.day for _, spelling in self._either_way()):
+            return [given]
+        return list(orders)
+
+    def ambiguity(self) -> LabelError:
+        index = next(i for i, s in self._either_way() if s.number != s.day)
+        return self.error(
+            index,
+            "may have the day or the month first. Set `date_order` to day_first or month_first.",
+        )
+
+    def named_frequency(self) -> Frequency | None:
+        named = {s.kind: i for i, s in enumerate(self.spellings) if s.kind in list(Frequency)}
+        if len(named) > 1:
+            kinds = [spelling.kind for spelling in self.spellings]
+            rare, usual = min(named, key=kinds.count), max(reversed(named), key=kinds.count)
+            raise self.error(named[rare], f"is {rare}, but others beside it are {usual}.")
+        return Frequency(next(iter(named))) if named else None
+
+    def days(self, order: DateOrder | None) -> Days:
+        """Each distinct cell's date, or the first day of its period."""
+        dates = []
+        for kind, year, month, day in self.spellings:
+            if kind == "quarterly":
+                month = 3 * month - 2
+            elif kind == "day_or_month" and order == "day_first":
+                month, day = day, month
+            dates.append(f"{year}-{month:02d}-{day:02d}")
+        return np.array(dates, dtype="datetime64[D]")
+
+
+class _Habits:
+    """What a column as a whole shows of the spellings that one cell leaves open."""
+
+    def __init__(self, spellings: list[Spelling]) -> None:
+        self.kinds = {spelling.kind for spelling in spellings}
+        self.numbers = {
+            kind: {spelling.number for spelling in spellings if spelling.kind == kind}
+            for kind in ("numbered", "decimal", "five_digits")
+        }
+        # 1970:1 to 1970:4 alone could be four months; a second year shows them to be quarters.
+        self.numbered_quarters = (
+            max(self.numbers["numbered"], default=0) <= 4
+            and "monthly" not in self.kinds
+            and ("quarterly" in self.kinds or len({spelling.year for spelling in spellings}) > 1)
+        )
+        self.five_digit_quarters = all(
+            1 <= number % 10 <= 4 and number // 10 in YEARS
+            for number in self.numbers["five_digits"]
+        )
+
+    def settle(self, spelling: Spelling) -> Spelling | None:
+        kind, year, number, _ = spelling
+        if kind == "numbered":
+            return Spelling("quarterly" if self.numbered_quarters else "monthly", year, number)
+        if kind == "five_digits":
+            if self.five_digit_quarters:
+                return Spelling("quarterly", year, number % 10)
+            return excel_day(number)
+        if kind == "decimal":
+            return self._fraction(year, number)
+        if kind == "annual" and "decimal" in self.kinds:
+            return self._fraction(year, 0) or spelling
+        return spelling
+
+    def _fraction(self, year: int, thousandths: int) -> Spelling | None:
+        """1970.25 as R writes it, or 1970.1 and 1970.01 as people number quarters and months."""
+        readings: list[tuple[Literal["quarterly", "monthly"], list[int]]] = [
+            ("quarterly", [0, 250, 500, 750]),
+            ("quarterly", [100, 200, 300, 400]),
+            ("monthly", list(range(10, 130, 10))),
+            ("monthly", [round(1000 * month / 12) for month in range(12)]),
+        ]
+        for kind, fractions in readings:
+            if self.numbers["decimal"] <= set(fractions) and thousandths in fractions:
+                return Spelling(kind, year, fractions.index(thousandths) + 1)
+        return None
