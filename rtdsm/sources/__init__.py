@@ -1,0 +1,1 @@
+"""Bytes to Vintages: publishers, file layouts and one HTTP client."""

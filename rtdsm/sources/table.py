@@ -1,0 +1,175 @@
+"""Finding the table in a sheet: its header, its column of periods and its rows of data."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from rtdsm.errors import InputError
+from rtdsm.sources.numbers import looks_numeric
+from rtdsm.sources.options import ReadOptions
+from rtdsm.sources.sheets import Sheet, is_blank
+from rtdsm.vintages.labels import LabelError, Periods, read_periods
+from rtdsm.vintages.spelling import spell
+
+# Header names, best first, without case, spaces or punctuation.
+PERIOD_NAMES = (
+    "period observationdate periodstartdate sasdate timeperiod referenceperiod refperiod "
+    "referencedate obsdate observation date dates time yyyymm yyyyq yearmonth yearquarter quarter "
+    "month year yyyy datum periode fecha"
+).split()
+VINTAGE_NAMES = (
+    "realtimestart realtimestartdate vintage vintagedate vintages releasedate publicationdate "
+    "pubdate published asof asofdate edition release"
+).split()
+# FRED-MD and FRED-QD put these rows of codes under the header.
+_CODE_ROWS = {"transform", "factors"}
+_SEARCH_ROWS = 100
+
+
+def plain_name(cell: object) -> str:
+    return re.sub(r"[\W_]+", "", str(cell).casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    header: int
+    key_column: int  # Periods; or vintages, in a wide table that lies on its side.
+    rows: list[int]
+    subperiod_column: int | None = None  # The quarter or month, beside a column of years.
+
+    @property
+    def names(self) -> Sequence[Any]:
+        return self.sheet.rows[self.header]
+
+    def find(self, names: Sequence[str]) -> int | None:
+        return _find(self.names, names)
+
+    def cells(self, column: int) -> list[Any]:
+        return [self.sheet.rows[row][column] for row in self.rows]
+
+    def has_numbers(self, column: int) -> bool:
+        return any(looks_numeric(self.sheet.rows[row][column]) for row in self.rows)
+
+    def other_columns(self, *taken: int | None) -> list[int]:
+        """The named columns besides ``taken``. Numbers under no name are an error."""
+        columns = []
+        for column, name in enumerate(self.names):
+            if column in (self.key_column, self.subperiod_column, *taken):
+                continue
+            if not is_blank(name):
+                columns.append(column)
+            # An unnamed column before the periods holds the row numbers of pandas or R.
+            elif column > self.key_column and self.has_numbers(column):
+                row = next(r for r in self.rows if looks_numeric(self.sheet.rows[r][column]))
+                raise self.sheet.error(
+                    row,
+                    column,
+                    "a value under no heading. Give the column one, or look in this row for a "
+                    "number with an unquoted comma.",
+                )
+        return columns
+
+    def periods(self, options: ReadOptions) -> Periods:
+        cells = self.cells(self.key_column)
+        if self.subperiod_column is not None:
+            letter = plain_name(self.names[self.subperiod_column])[0]
+            parts = zip(cells, self.cells(self.subperiod_column), strict=True)
+            cells = [_joined(year, letter, part) for year, part in parts]
+        with self.down(self.key_column):
+            return read_periods(cells, options.date_order, options.frequency)
+
+    @contextmanager
+    def down(self, column: int) -> Iterator[None]:
+        """Give an error in a column of labels its place."""
+        try:
+            yield
+        except LabelError as error:
+            raise self.sheet.error(self.rows[error.position], column, str(error)) from None
+
+    @contextmanager
+    def across(self, columns: Sequence[int]) -> Iterator[None]:
+        try:
+            yield
+        except LabelError as error:
+            raise self.sheet.error(self.header, columns[error.position], str(error)) from None
+
+
+class NoTableError(InputError):
+    """A sheet holds notes, or nothing that rtdsm knows."""
+
+
+def find_table(sheet: Sheet) -> Table:
+    filled = (i for i, row in enumerate(sheet.rows) if not all(map(is_blank, row)))
+    top = list(islice(filled, _SEARCH_ROWS))
+    found = _by_name(sheet, top) or _by_shape(sheet, top)
+    if found is None:
+        raise NoTableError(
+            "no table was found. rtdsm looks for a header row above a column of periods such as "
+            "1970Q1, 1970-01 or 1970-01-31."
+        )
+    header, column = found
+    names = sheet.rows[header]
+    if plain_name(names[column]) in ("quarter", "month") and (year := _find(names, ["year"])) is not None:
+        if spell(sheet.rows[top[-1]][column]) is None:
+            column = year
+    table = Table(sheet, header, column, _body(sheet, header, column))
+    if not table.rows:
+        raise NoTableError("its table has no rows of data.")
+    if plain_name(names[column]) == "year":
+        return replace(table, subperiod_column=_find(names, ["quarter", "month"]))
+    return table
+
+
+def _find(row: Sequence[Any], names: Sequence[str]) -> int | None:
+    plain = [plain_name(cell) if isinstance(cell, str) else "" for cell in row]
+    return next((plain.index(name) for name in names if name in plain), None)
+
+
+def _width(row: Sequence[Any]) -> int:
+    return sum(not is_blank(cell) for cell in row)
+
+
+def _by_name(sheet: Sheet, top: list[int]) -> tuple[int, int] | None:
+    """A header that names its column of periods. A title such as 'Date: ...' is narrower."""
+    candidates = []
+    for position, index in enumerate(top):
+        row = sheet.rows[index]
+        if _width(row) > 1 and (column := _find(row[:50] or row, PERIOD_NAMES)) is not None:
+            below = top[position + 1 : position + 5]
+            if any(not is_blank(sheet.rows[i][column]) for i in below):
+                candidates.append((_width(row), index, column))
+    return max(candidates)[1:] if candidates else None
+
+
+def _by_shape(sheet: Sheet, top: list[int]) -> tuple[int, int] | None:
+    """The widest row above the first one that starts with a period and holds a number."""
+    for position, index in enumerate(top):
+        row = sheet.rows[index]
+        column = next(i for i, cell in enumerate(row) if not is_blank(cell))
+        above = [i for i in top[:position] if _width(sheet.rows[i][column + 1 :])]
+        if above and spell(row[column]):
+            return max(above, key=lambda i: (_width(sheet.rows[i][column + 1 :]), i)), column
+    return None
+
+
+def _body(sheet: Sheet, header: int, column: int) -> list[int]:
+    """The rows under the header, less codes, repeated headers and notes that hold no number."""
+    rows = []
+    for index in range(header + 1, len(sheet.rows)):
+        row = sheet.rows[index]
+        if spell(row[column]) or (
+            plain_name(row[column]) not in _CODE_ROWS
+            and row != sheet.rows[header]
+            and any(map(looks_numeric, row[column:]))
+        ):
+            rows.append(index)
+    return rows
+
+
+def _joined(year: object, letter: str, part: object) -> str:
+    year, part = (int(c) if isinstance(c, float) and c.is_integer() else c for c in (year, part))
+    return f"{year} {letter if str(part).strip().isdecimal() else ''}{part}"
