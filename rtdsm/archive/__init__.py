@@ -1,0 +1,1 @@
+"""The durable record: raw downloads, snapshots, the ledger and past runs."""

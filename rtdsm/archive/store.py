@@ -1,0 +1,181 @@
+"""The archive's folder: taking deliveries in, and handing snapshots out.
+
+Files are named by their content and written before the ledger mentions them. So whenever a writer
+stops, the ledger describes a complete archive, and at worst a whole file lies there unused.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+from filelock import FileLock
+
+from rtdsm.archive import snapshot
+from rtdsm.archive.changes import Changes, comparable, compare, side_by_side
+from rtdsm.archive.ledger import RESTORE, DeliveryEntry, Ledger, RawRecord
+from rtdsm.errors import ArchiveError, InputError
+from rtdsm.sources.delivery import Delivery, RawFile
+from rtdsm.storage import TEMPORARY_SUFFIX, sha256, write_atomically
+from rtdsm.text import counted, listed
+from rtdsm.vintages.matrix import Matrix
+
+MissingVintages: TypeAlias = Literal["refuse", "keep", "drop"]
+SHORT_ID = 12
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A delivery whose raw files are safe in the archive, and which awaits its ledger entry."""
+
+    matrix: Matrix
+    location: str
+    raw: list[RawRecord]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Archive:
+    folder: Path
+
+    @classmethod
+    def of(cls, workspace: Path) -> "Archive":
+        return cls(workspace.absolute() / "archive")
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger(self.folder)
+
+    def snapshot_path(self, snapshot_id: str) -> Path:
+        return self.folder / "snapshots" / f"{snapshot_id}.parquet"
+
+    def deliveries(self) -> list[DeliveryEntry]:
+        return [entry for entry in self.ledger.entries() if entry["kind"] != "run"]
+
+    def heads(self) -> dict[str, DeliveryEntry]:
+        """The entry of each series' current snapshot."""
+        return {e["series"]: e for e in self.deliveries() if e["kind"] == "snapshot"}
+
+    def load(self, snapshot_id: str) -> Matrix:
+        """A snapshot, checked against its id: damaged data never reach a forecast."""
+        path = self.snapshot_path(snapshot_id)
+        if not path.exists():
+            raise ArchiveError(f"{path} is missing. {RESTORE}")
+        content = path.read_bytes()
+        try:
+            matrix = snapshot.decode(content, path)
+        except InputError:
+            raise
+        except (ValueError, KeyError, OSError):
+            raise ArchiveError(f"{path} cannot be read. {RESTORE}") from None
+        if snapshot.identify(matrix) != snapshot_id:
+            raise ArchiveError(f"{path} was altered: its values do not match its name. {RESTORE}")
+        return matrix
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """One writer at a time. The system releases the lock if its holder is killed."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.folder / ".lock"):
+            self.ledger.prepare()
+            for leftover in self.folder.rglob(f".*{TEMPORARY_SUFFIX}"):
+                leftover.unlink()
+            yield
+
+    def receive(self, delivery: Delivery) -> Arrival:
+        with self.writing():
+            raw = [self._keep(file) for file in delivery.files]
+        return Arrival(delivery.matrix, delivery.location, raw, list(delivery.notes))
+
+    def _keep(self, file: RawFile) -> RawRecord:
+        digest = sha256(file.content)
+        suffix = re.sub(r"[^.a-z0-9]", "", Path(file.name).suffix.lower())[:10]
+        stored_as = f"raw/{digest}{suffix}"
+        if not (self.folder / stored_as).exists():
+            write_atomically(self.folder / stored_as, file.content, read_only=True)
+        return RawRecord(name=file.name, location=file.location, sha256=digest, stored_as=stored_as)
+
+    def record_first(self, series: str, arrival: Arrival) -> None:
+        """Record ``arrival`` only if the archive still lacks the series."""
+        with self.writing():
+            if series not in self.heads():
+                self._record(series, arrival, "refuse")
+
+    def record(self, series: str, arrival: Arrival, missing: MissingVintages = "refuse") -> Changes:
+        """Compare a delivery in full with what is held, and make it current if it differs."""
+        with self.writing():
+            return self._record(series, arrival, missing)
+
+    def _record(self, series: str, arrival: Arrival, missing: MissingVintages) -> Changes:
+        head = self.heads().get(series)
+        held = self.load(head["snapshot"]) if head else None
+        changes = compare(held, arrival.matrix)
+        if head and held and (lacking := changes.missing_vintages):
+            if missing == "keep" and comparable(held, arrival.matrix):
+                note = f"Kept from the parent, since this delivery lacks them: {listed(lacking)}."
+                merged = _merged(held, arrival.matrix)
+                arrival = replace(arrival, matrix=merged, notes=[*arrival.notes, note])
+                changes = compare(held, merged)
+            elif missing != "drop":
+                self._note("refused", head, arrival, changes)
+                raise InputError(
+                    f"{arrival.location} lacks {counted(len(lacking), 'vintage')} that the archive "
+                    f"holds ({listed(lacking)}), so it was not taken in. If that is intended, run "
+                    "`rtdsm update` with `--missing-vintages keep` to add only what is new, or "
+                    "`--missing-vintages drop` to replace them."
+                )
+        snapshot_id = snapshot.identify(arrival.matrix)
+        if head and snapshot_id == head["snapshot"]:
+            self._note("unchanged", head, arrival, changes)
+            return changes
+        path = self.snapshot_path(snapshot_id)
+        if path.exists():
+            self.load(snapshot_id)
+        else:
+            write_atomically(path, snapshot.encode(arrival.matrix), read_only=True)
+        stored = (snapshot_id, sha256(path.read_bytes()))
+        self._append("snapshot", series, arrival, changes, stored, head["snapshot"] if head else None)
+        return changes
+
+    def _note(self, kind: str, head: DeliveryEntry, arrival: Arrival, changes: Changes) -> None:
+        """Enter a delivery that leaves the snapshot as it is, unless it only repeats the last."""
+        last = next(e for e in reversed(self.deliveries()) if e["series"] == head["series"])
+        same_outcome = (last["kind"] == "refused") == (kind == "refused")
+        if not (same_outcome and digests(last["raw"]) == digests(arrival.raw)):
+            stored = (head["snapshot"], head["snapshot_sha256"])
+            self._append(kind, head["series"], arrival, changes, stored, head["snapshot"])
+
+    def _append(
+        self,
+        kind: str,
+        series: str,
+        arrival: Arrival,
+        changes: Changes,
+        stored: tuple[str, str],
+        parent: str | None,
+    ) -> None:
+        self.ledger.append(
+            kind=kind,
+            series=series,
+            location=arrival.location,
+            raw=arrival.raw,
+            snapshot=stored[0],
+            snapshot_sha256=stored[1],
+            parent=parent,
+            changes=changes.to_json(),
+            notes=arrival.notes,
+        )
+
+
+def digests(raw: list[RawRecord]) -> list[str]:
+    return sorted(file["sha256"] for file in raw)
+
+
+def _merged(held: Matrix, new: Matrix) -> Matrix:
+    periods, before, after = side_by_side(held, new)
+    kept = ~np.isin(held.labels, new.labels)
+    values, dates = np.vstack([before[kept], after]), np.concatenate([held.dates[kept], new.dates])
+    return Matrix.build(values, new.frequency, periods, dates, new.vintage_frequency)
