@@ -1,0 +1,74 @@
+"""Checking what users pass to the tests from Python."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rtdsm.errors import InputError
+from rtdsm.inference.result import Floats
+from rtdsm.text import suggestion
+
+
+def as_columns(arguments: Mapping[str, ArrayLike]) -> list[Floats]:
+    """Arrays of one length. Series are matched by their index, never by position."""
+    pandas = sys.modules.get("pandas")
+    series = {n: a for n, a in arguments.items() if pandas and isinstance(a, pandas.Series)}
+    if pandas and series:
+        arguments = {**arguments, **_aligned(pandas, series, mixed=len(series) < len(arguments))}
+    columns = []
+    for name, argument in arguments.items():
+        try:
+            column = np.asarray(argument, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"`{name}` must hold numbers.") from None
+        if column.ndim != 1 or np.isinf(column).any():
+            raise InputError(f"`{name}` must be one column of finite numbers, with NaN for gaps.")
+        columns.append(column)
+    if len({len(column) for column in columns}) > 1:
+        lengths = ", ".join(f"`{n}` has {len(c)}" for n, c in zip(arguments, columns, strict=True))
+        raise InputError(f"The lengths differ: {lengths}. Pass Series to match them by date.")
+    return columns
+
+
+def _aligned(pandas: Any, series: Mapping[str, Any], mixed: bool) -> dict[str, ArrayLike]:
+    for name, one in series.items():
+        if one.index.has_duplicates:
+            raise InputError(f"The index of `{name}` has a date twice.")
+    first = next(iter(series.values())).index
+    if mixed:
+        if not all(one.index.equals(first) for one in series.values()):
+            raise InputError("Series with different indexes cannot be mixed with plain arrays.")
+        return {}
+    frame = pandas.concat(series, axis=1, sort=False)
+    if frame.dropna().empty:
+        raise InputError("The Series have no date in common. Check that their indexes are alike.")
+    if frame.index.inferred_type != "string":  # Text such as 'Q1 2000' would sort out of time.
+        frame = frame.sort_index()
+    if isinstance(frame.index, pandas.DatetimeIndex):
+        months = frame.index.year * 12 + frame.index.month
+        if months.is_unique and len(months) > 1:
+            frame.index = (months - months[0]) // np.gcd.reduce(np.diff(months))
+            frame = frame.reindex(range(frame.index[-1] + 1))
+    elif isinstance(frame.index, pandas.PeriodIndex):
+        frame = frame.reindex(pandas.period_range(frame.index[0], frame.index[-1]))
+    return {name: frame[name] for name in series}
+
+
+def require_choice(name: str, value: str, choices: Any) -> None:
+    if value not in get_args(choices):
+        raise InputError(
+            f"`{name}` cannot be {value!r}. {suggestion(str(value), get_args(choices))}"
+        )
+
+
+def require_whole(name: str, value: int, least: int) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"`{name}` must be a whole number from {least}, not {value!r}.")
+
+
+def require_level(level: float) -> None:
+    if not 0 < level <= 0.5:
+        raise InputError(f"`level` is a significance level such as 0.05, not {level!r}.")

@@ -1,0 +1,54 @@
+"""Resampling periods in blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from rtdsm.inference.result import Draws, Floats, Ints
+
+BlockScheme: TypeAlias = Literal["iid", "moving", "circular", "stationary"]
+_CELLS_PER_BLOCK = 2**15  # Stays in the processor's cache.
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """``length`` is the blocks' length; their mean length in the stationary bootstrap."""
+
+    scheme: BlockScheme = "stationary"
+    length: int = 2
+
+    def __str__(self) -> str:
+        return "iid draws" if self.scheme == "iid" else f"{self.scheme} blocks of {self.length}"
+
+    def indices(self, n: int, draws: Draws, at_most: int | None = None) -> Iterator[Ints]:
+        """Resampled positions, (some draws, n) at a time. The draws do not depend on how many."""
+        generator = draws.generator()
+        length = 1 if self.scheme == "iid" else min(self.length, n)
+        for size in draws.blocks(at_most or max(_CELLS_PER_BLOCK // n, 1)):
+            if self.scheme == "stationary":
+                yield _stationary(generator.random((size, n)), length)
+                continue
+            choices = n - length + 1 if self.scheme == "moving" else n
+            starts = (generator.random((size, -(-n // length), 1)) * choices).astype(np.int64)
+            yield (starts + np.arange(length)).reshape(size, -1)[:, :n] % n
+
+
+def _stationary(uniform: Floats, length: int) -> Ints:
+    """Politis and Romano (1994). One uniform says whether a block starts and, rescaled, where."""
+    size, n = uniform.shape
+    uniform[:, 1:] *= length
+    flat = uniform.ravel()
+    begins = np.flatnonzero(flat < 1)
+    jumps = (flat[begins] * n).astype(np.int64) - begins
+    positions = np.repeat(jumps, np.diff(begins, append=len(flat))) + np.arange(len(flat))
+    positions -= n * (positions >= n)
+    return positions.reshape(size, n)
+
+
+def counts(indices: Ints) -> Floats:
+    """How often each draw takes each period, so that a matrix product gives all its sums."""
+    size, n = indices.shape
+    slots = indices + n * np.arange(size)[:, None]
+    return np.bincount(slots.ravel(), minlength=size * n).reshape(size, n).astype(float)

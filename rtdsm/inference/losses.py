@@ -1,0 +1,130 @@
+"""Two sets of forecast errors on the same dates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rtdsm.inference.longrun import Kernel, count
+from rtdsm.inference.result import (
+    NEGLIGIBLE,
+    Alternative,
+    Floats,
+    TestResult,
+    critical_bounds,
+    inapplicable,
+    tail_probability,
+)
+
+_FEWEST = 3
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Arrays (..., consecutive target periods), NaN in both where either was not scored."""
+
+    benchmark: Floats
+    model: Floats
+
+    @classmethod
+    def of(cls, actual: Floats, benchmark: Floats, model: Floats) -> "Errors":
+        gap = np.isnan(actual + benchmark + model)
+        return cls(np.where(gap, np.nan, actual - benchmark), np.where(gap, np.nan, actual - model))
+
+    @cached_property
+    def loss_differential(self) -> Floats:
+        return self.benchmark**2 - self.model**2
+
+    @cached_property
+    def n(self) -> Floats:
+        return count(self.loss_differential)
+
+    @cached_property
+    def mse_benchmark(self) -> Floats:
+        return np.asarray(np.nanmean(self.benchmark**2, axis=-1))
+
+    @cached_property
+    def mse_model(self) -> Floats:
+        return np.asarray(np.nanmean(self.model**2, axis=-1))
+
+    @property
+    def mse_difference(self) -> Floats:
+        return self.mse_benchmark - self.mse_model
+
+    @cached_property
+    def adjusted_differential(self) -> Floats:
+        """Clark and West's: the loss differential plus the squared gap between the forecasts."""
+        return 2 * self.benchmark * (self.benchmark - self.model)
+
+    @property
+    def mse_f(self) -> Floats:
+        return ratio(self.n * self.mse_difference, self.mse_model)
+
+    @property
+    def enc_new(self) -> Floats:
+        return ratio(np.nansum(self.adjusted_differential, axis=-1) / 2, self.mse_model)
+
+    def mse_t(self, kernel: Kernel) -> Floats:
+        return t_ratio(self.loss_differential, kernel.variance(self.loss_differential))
+
+    def enc_t(self, kernel: Kernel) -> Floats:
+        return t_ratio(self.adjusted_differential, kernel.variance(self.adjusted_differential))
+
+    def swapped(self) -> "Errors":
+        return Errors(self.model, self.benchmark)
+
+    def obstacle(self) -> str | None:
+        """Why no test can use this one sample, if none can."""
+        if self.n == 0:
+            return "no forecast in this sample has an outcome in this release yet"
+        size = np.sqrt(self.mse_benchmark + self.mse_model)
+        if np.nanmax(np.abs(self.benchmark - self.model)) <= NEGLIGIBLE * size:
+            return "the two forecasts are identical"
+        if self.n < _FEWEST:
+            return f"fewer than {_FEWEST} forecasts have an outcome"
+        return None
+
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """NaN where the denominator is not positive."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+def t_ratio(series: Floats, long_run_variance: Floats) -> Floats:
+    """√P × mean / √variance; NaN where the variance is negative or mere rounding."""
+    positive = long_run_variance > NEGLIGIBLE**2 * np.nanmean(series**2, axis=-1)
+    deviation = np.sqrt(np.where(positive, long_run_variance, np.nan) / count(series))
+    return np.asarray(np.nanmean(series, axis=-1) / deviation)
+
+
+def t_test(
+    test: str,
+    series: Floats,
+    long_run_variance: Floats,
+    *,
+    symbol: str,
+    null_hypothesis: str,
+    alternative: Alternative,
+    level: float,
+    degrees_of_freedom: int | None = None,
+) -> TestResult:
+    """Whether one series of loss differentials has a mean of zero."""
+    statistic = float(t_ratio(series, long_run_variance))
+    if np.isnan(statistic):
+        negative = long_run_variance < -(NEGLIGIBLE**2) * np.nanmean(series**2)
+        cause = "negative; try the bartlett kernel or another bandwidth" if negative else "zero"
+        return inapplicable(test, f"{symbol} is not positive: its estimate is {cause}", alternative)
+    lower, upper = critical_bounds(level, alternative, degrees_of_freedom)
+    return TestResult(
+        test=test,
+        statistic=statistic,
+        std_error=float(np.sqrt(long_run_variance / count(series))),
+        p_value=float(tail_probability(statistic, alternative, degrees_of_freedom)),
+        null_hypothesis=null_hypothesis,
+        alternative=alternative,
+        critical_values=(
+            "standard normal" if degrees_of_freedom is None else f"Student t({degrees_of_freedom})"
+        ),
+        critical_value=upper,
+        critical_value_lower=lower,
+    )

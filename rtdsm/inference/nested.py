@@ -1,0 +1,81 @@
+"""The null hypotheses of nested models, as the bootstraps of Clark and McCracken (2015) impose them."""
+
+import numpy as np
+
+from rtdsm.inference.blocks import Blocks, counts
+from rtdsm.inference.longrun import Kernel
+from rtdsm.inference.losses import Errors
+from rtdsm.inference.realtime import Scheme
+from rtdsm.inference.regression import Regression
+from rtdsm.inference.result import Draws, Floats
+from rtdsm.inference.wild import Disturbance, Simulated
+
+
+def footnote_kernel(horizon: int) -> Kernel:
+    """Footnote 9: no lags at one step, and otherwise Newey-West with 1.5 times the horizon."""
+    return Kernel("bartlett", 0 if horizon == 1 else int(1.5 * horizon))
+
+
+def no_predictability(
+    restricted: Regression, unrestricted: Regression, horizon: int
+) -> Disturbance:
+    """The restricted model's fitted values, with the unrestricted model's residuals."""
+    return Disturbance.around(-restricted.residuals, unrestricted.residuals, horizon)
+
+
+def nuisance_eigenvalues(smaller: Regression, larger: Regression, kernel: Kernel) -> Floats:
+    """Those of (B₂ − J B₁ J') S_hh that are not zero; each is σ² for homoskedastic one-step errors.
+
+    They are the eigenvalues of the long-run variance of u z, where z is an orthonormal basis of
+    what the extra regressors add.
+    """
+    extra = larger.x.shape[-1] - smaller.x.shape[-1]
+    basis = np.linalg.qr(larger.x)[0]
+    inside = basis.mT @ np.linalg.qr(smaller.x)[0]
+    complement = np.linalg.qr(inside, mode="complete")[0][..., -extra:]
+    scores = larger.residuals[..., None] * (basis @ complement)
+    return np.asarray(np.linalg.eigvalsh(kernel.cross_sum(scores, scores)), dtype=float)
+
+
+def equal_finite_sample(
+    smaller: Regression, larger: Regression, horizon: int, scheme: Scheme, r: int, p: int
+) -> Disturbance:
+    """Extra coefficients just large enough to pay for estimating them (equation 4).
+
+    The constraint fixes the mean square of what the extra regressors add to the fit. So its
+    least-squares solution scales that addition, and refits the others by construction.
+    """
+    cost = nuisance_eigenvalues(smaller, larger, footnote_kernel(horizon)).sum(axis=-1)
+    if scheme == "recursive":
+        cost *= np.log1p(p / r) / (p / r)
+    added = smaller.residuals - larger.residuals
+    size = np.vecdot(added, added) / larger.n
+    scale = np.sqrt(cost / r / np.where(size > 0, size, np.inf))
+    return Disturbance.around(
+        scale[..., None] * added - smaller.residuals, larger.residuals, horizon
+    )
+
+
+def nonparametric_bootstrap(
+    errors: Errors, kernel: Kernel, blocks: Blocks, draws: Draws
+) -> Simulated:
+    """Resample the errors, and centre each statistic on the sample's, as White (2000) does."""
+    scored = ~np.isnan(errors.model).reshape(-1, errors.model.shape[-1])[0]
+    d, loss = errors.loss_differential[..., scored], errors.model[..., scored] ** 2
+    n = d.shape[-1]
+    centre = d.mean(axis=-1, keepdims=True)
+    deviation = d - centre
+    parts = []
+    for indices in blocks.indices(n, draws):
+        sums = np.stack([deviation, loss, deviation**2]) @ counts(indices).T
+        if kernel.bandwidth:
+            for index in np.ndindex(d.shape[:-1]):
+                resampled = deviation[index][indices] - sums[0][index][:, None] / n
+                sums[2][index] = kernel.square_sum(resampled)
+        else:
+            sums[2] -= sums[0] ** 2 / n
+        parts.append(sums)
+    sums = np.concatenate(parts, axis=-1)
+    raw = Simulated.of(sums[0] + n * centre, sums[1], sums[2] / n, n)
+    mse_f, mse_t = errors.mse_f[..., None], errors.mse_t(kernel)[..., None]
+    return Simulated(raw.mse_f - mse_f, raw.mse_t - mse_t, raw.variance)
