@@ -39,6 +39,8 @@ def disk_errors() -> Iterator[None]:
     """Report a full disk or a missing permission as a message, since neither is a bug."""
     try:
         yield
+    except BrokenPipeError:  # As after `| head`, which is nobody's fault.
+        raise
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
         raise RtdsmError(

@@ -47,9 +47,9 @@ class Strict(BaseModel):
         return given
 
 
-def validated(kind: type[_Settings], given: object) -> _Settings:
+def validated(kind: type[_Settings], given: object, context: object = None) -> _Settings:
     try:
-        return kind.model_validate(given)
+        return kind.model_validate(given, context=context)
     except ValidationError as error:
         problems = list(dict.fromkeys(_problems(error, given)))[:_MOST_PROBLEMS]
     if len(problems) == 1:

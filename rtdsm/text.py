@@ -2,6 +2,8 @@
 
 import codecs
 import difflib
+import hashlib
+import re
 from collections.abc import Iterable, Sequence
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -52,3 +54,10 @@ def suggestion(word: str, known: Sequence[str]) -> str:
     if nearest := difflib.get_close_matches(word.lower(), by_case, n=1):
         return f"Did you mean '{by_case[nearest[0]]}'?"
     return f"Choose from {listed(known, limit=25, conjunction='or')}."
+
+
+def slug(*names: str) -> str:
+    """A file name for users' names, which may hold anything and may differ only in case."""
+    plain = re.sub(r"[^A-Za-z0-9_]+", "-", "-vs-".join(names)).strip("-")[:40]
+    digest = hashlib.sha256("\0".join(names).encode()).hexdigest()
+    return f"{plain or 'x'}-{digest[:6]}"

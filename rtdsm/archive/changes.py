@@ -30,9 +30,13 @@ class NewVintage:
     factor: float | None = None  # The median ratio of new levels to old, in a rebasing.
     backdated: bool = False  # Older than a vintage already held.
 
-    def sentence(self) -> str:
-        span = self.first_revised if self.revised == 1 else (
-            f"{counted(self.revised, 'period')} from {self.first_revised} to {self.last_revised}"
+    def effect(self) -> str:
+        span = (
+            self.first_revised
+            if self.revised == 1
+            else (
+                f"{counted(self.revised, 'period')} from {self.first_revised} to {self.last_revised}"
+            )
         )
         parts = [
             self.added and f"adds {counted(self.added, 'period')}",
@@ -44,8 +48,11 @@ class NewVintage:
             "benchmark": ": a benchmark revision",
             "rebasing": f": a rebasing, by a factor of about {self.factor or 1:.4g}",
         }[self.kind]
+        return f"{listed(filter(None, parts))}{remark}"
+
+    def sentence(self) -> str:
         late = " It predates vintages already held, so past forecasts may move." * self.backdated
-        return f"New vintage {self.vintage} {listed(filter(None, parts))}{remark}.{late}"
+        return f"New vintage {self.vintage} {self.effect()}.{late}"
 
 
 @dataclass(frozen=True)
@@ -60,10 +67,15 @@ class Correction:
 
     def sentence(self) -> str:
         count = self.changed + self.appeared + self.vanished
-        kinds = {"changed value": self.changed, "appeared": self.appeared, "vanished": self.vanished}
+        kinds = {
+            "changed value": self.changed,
+            "appeared": self.appeared,
+            "vanished": self.vanished,
+        }
         how = ", ".join(f"{n:,} {kind}" for kind, n in kinds.items() if n)
         cells = "; ".join(
-            f"{cell['period']} was {show(cell['old'])}, is {show(cell['new'])}" for cell in self.examples
+            f"{cell['period']} was {show(cell['old'])}, is {show(cell['new'])}"
+            for cell in self.examples
         )
         more = "; …" if count > len(self.examples) else ""
         return (
@@ -101,7 +113,9 @@ class Changes:
             told.append(f"WARNING: it lacks {count}: {listed(self.missing_vintages)}.")
         new = self.new_vintages
         if len(new) > _VINTAGES_TOLD:
-            told.append(f"{len(new):,} new vintages, {new[0].vintage} to {new[-1].vintage}. Of note:")
+            told.append(
+                f"{len(new):,} new vintages, {new[0].vintage} to {new[-1].vintage}. Of note:"
+            )
             new = [one for one in new if one.kind != "ordinary" or one is new[-1]]
         told += [vintage.sentence() for vintage in new]
         if self.new_periods:
@@ -109,17 +123,8 @@ class Changes:
         return told or ["No change: the numbers are the same."]
 
 
-def show(value: float | None) -> str:
-    return "missing" if value is None or np.isnan(value) else repr(float(value)).removesuffix(".0")
-
-
-def describe(matrix: Matrix) -> str:
-    first, last = matrix.frequency.labels(matrix.periods[[0, -1]])
-    data = f"{matrix.frequency} data from {first} to {last}"
-    if matrix.unrevised:
-        return f"{data}, with no vintages"
-    labels = matrix.labels
-    return f"{counted(len(labels), 'vintage')} ({labels[0]} to {labels[-1]}) of {data}"
+def show(value: float | None, missing: str = "missing") -> str:
+    return missing if value is None or np.isnan(value) else repr(float(value)).removesuffix(".0")
 
 
 def comparable(old: Matrix, new: Matrix) -> bool:
@@ -134,7 +139,7 @@ def side_by_side(old: Matrix, new: Matrix) -> tuple[Ints, Floats, Floats]:
 
 def compare(old: Matrix | None, new: Matrix) -> Changes:
     if old is None:
-        return Changes(first=describe(new))
+        return Changes(first=new.describe())
     held = {label: row for row, label in enumerate(old.labels)}
     labels = new.labels
     if not comparable(old, new):
@@ -150,15 +155,24 @@ def compare(old: Matrix | None, new: Matrix) -> Changes:
         if label not in held:
             previous = after[row - 1] if row else np.full(len(periods), np.nan)
             backdated = bool(new.dates[row] < old.dates[-1])
-            new_vintages.append(classify(label, previous, after[row], periods, new.frequency, backdated))
+            new_vintages.append(
+                classify(label, previous, after[row], periods, new.frequency, backdated)
+            )
         elif differ(before[held[label]], after[row]).any():
-            corrections.append(_correction(label, before[held[label]], after[row], periods, new.frequency))
+            corrections.append(
+                _correction(label, before[held[label]], after[row], periods, new.frequency)
+            )
     missing = sorted(set(held) - set(labels))
     return Changes(None, new_vintages, corrections, missing, new_periods)
 
 
 def classify(
-    label: str, before: Floats, after: Floats, periods: Ints, frequency: Frequency, backdated: bool = False
+    label: str,
+    before: Floats,
+    after: Floats,
+    periods: Ints,
+    frequency: Frequency,
+    backdated: bool = False,
 ) -> NewVintage:
     """A rebasing scales nearly all of history alike. A benchmark revision reaches far back."""
     common = ~np.isnan(before + after)
@@ -173,7 +187,9 @@ def classify(
         if scalable.sum() >= _REBASED_SHARE * common.sum() and (
             len(revised) >= max(_REBASED_SHARE * common.sum(), 2 * frequency.per_year)
         ):
-            low, middle, high = np.quantile(np.log(after[scalable] / before[scalable]), [0.25, 0.5, 0.75])
+            low, middle, high = np.quantile(
+                np.log(after[scalable] / before[scalable]), [0.25, 0.5, 0.75]
+            )
             if abs(middle) > max(0.02, 2 * (high - low)):
                 kind, factor = "rebasing", round(float(np.exp(middle)), 6)
     return NewVintage(
@@ -189,7 +205,9 @@ def classify(
     )
 
 
-def _correction(label: str, before: Floats, after: Floats, periods: Ints, frequency: Frequency) -> Correction:
+def _correction(
+    label: str, before: Floats, after: Floats, periods: Ints, frequency: Frequency
+) -> Correction:
     cells = np.flatnonzero(differ(before, after))
     appeared, vanished = int(np.isnan(before[cells]).sum()), int(np.isnan(after[cells]).sum())
 

@@ -97,7 +97,9 @@ class Ledger:
             else:
                 entries.append(entry)
                 if entry["previous"] != previous:
-                    problems.append(f"{place} does not follow the line before: one was removed or moved.")
+                    problems.append(
+                        f"{place} does not follow the line before: one was removed or moved."
+                    )
             previous = claimed
         # The head is the first file of a new archive, so nothing is ever stored without one.
         stored = lines or (self.folder / "snapshots").exists()

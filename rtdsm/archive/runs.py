@@ -33,7 +33,9 @@ def record_run(
             for name, content in files.items():
                 if not (path := archive.folder / "runs" / study / run_id / name).exists():
                     write_atomically(path, content, read_only=True)
-            archive.ledger.append(kind="run", study=study, run=run_id, snapshots=snapshots, files=hashes)
+            archive.ledger.append(
+                kind="run", study=study, run=run_id, snapshots=snapshots, files=hashes
+            )
             runs = runs_of(archive, study)
     return runs[-1], runs[-2] if len(runs) > 1 else None
 

@@ -31,7 +31,9 @@ def encode(matrix: Matrix) -> bytes:
     rows, columns = (index.astype(np.int32) for index in np.nonzero(filled))
     table = pa.table(
         {
-            "period": pa.DictionaryArray.from_arrays(columns, matrix.frequency.labels(matrix.periods)),
+            "period": pa.DictionaryArray.from_arrays(
+                columns, matrix.frequency.labels(matrix.periods)
+            ),
             "vintage": pa.DictionaryArray.from_arrays(rows, matrix.labels),
             "value": matrix.values[filled],
         },

@@ -137,7 +137,9 @@ class Archive:
         else:
             write_atomically(path, snapshot.encode(arrival.matrix), read_only=True)
         stored = (snapshot_id, sha256(path.read_bytes()))
-        self._append("snapshot", series, arrival, changes, stored, head["snapshot"] if head else None)
+        self._append(
+            "snapshot", series, arrival, changes, stored, head["snapshot"] if head else None
+        )
         return changes
 
     def _note(self, kind: str, head: DeliveryEntry, arrival: Arrival, changes: Changes) -> None:

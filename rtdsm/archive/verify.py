@@ -40,6 +40,10 @@ def verify(archive: Archive, anchor: str | None = None) -> Findings:
                 problems.append(str(error))
     if anchor and not any(entry["hash"].startswith(anchor.lower()) for entry in entries):
         problems.append(f"No ledger entry has the hash {anchor}: the history is not the one noted.")
-    stored = [p for p in archive.folder.glob("*/**/*") if p.is_file() and not p.name.startswith(".")]
+    stored = [
+        p for p in archive.folder.glob("*/**/*") if p.is_file() and not p.name.startswith(".")
+    ]
     unlisted = sorted(str(path) for path in stored if path not in expected)
-    return Findings(len(entries), len(expected), entries[-1]["hash"] if entries else None, problems, unlisted)
+    return Findings(
+        len(entries), len(expected), entries[-1]["hash"] if entries else None, problems, unlisted
+    )

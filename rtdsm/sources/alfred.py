@@ -27,7 +27,9 @@ def download(identifier: str, options: ReadOptions) -> Delivery:
     base = (os.environ.get("RTDSM_ALFRED_URL") or DEFAULT_URL).rstrip("/")
     client = _Client(base, identifier, key)
     try:
-        dates = sorted({date.fromisoformat(day) for day in client.items("vintage_dates", _ALL_TIME)})
+        dates = sorted(
+            {date.fromisoformat(day) for day in client.items("vintage_dates", _ALL_TIME)}
+        )
     except (TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -38,7 +40,11 @@ def download(identifier: str, options: ReadOptions) -> Delivery:
     edges = dates[_VINTAGES_PER_REQUEST::_VINTAGES_PER_REQUEST]
     starts = [_ALL_TIME[0], *map(str, edges)]
     ends = [*(str(edge - timedelta(days=1)) for edge in edges), _ALL_TIME[1]]
-    rows = [row for window in zip(starts, ends, strict=True) for row in client.items("observations", window)]
+    rows = [
+        row
+        for window in zip(starts, ends, strict=True)
+        for row in client.items("observations", window)
+    ]
     published = {str(row.get("realtime_start")) for row in rows if isinstance(row, dict)}
     if published and (min(published) < str(dates[0]) or len(published) == 1 < len(dates)):
         raise client.ignores_real_time()
@@ -111,7 +117,11 @@ class _Client:
             said = str(body.get("error_message"))[:300]
             raise InputError(f"ALFRED refused the request: {said} Check the id and FRED_API_KEY.")
         if reply.status != 200 or not isinstance(body, dict):
-            raise self.untrusted(f"HTTP {reply.status}" if reply.status != 200 else "it is not JSON")
+            raise self.untrusted(
+                f"HTTP {reply.status}" if reply.status != 200 else "it is not JSON"
+            )
         name = f"{self.identifier}-{len(self.files) + 1}.json"
-        self.files.append(RawFile(name, f"{http.without_credentials(url)}?{urlencode(query)}", content))
+        self.files.append(
+            RawFile(name, f"{http.without_credentials(url)}?{urlencode(query)}", content)
+        )
         return body

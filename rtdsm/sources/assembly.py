@@ -51,7 +51,7 @@ class Cells:
 
     def drop_future(self, options: ReadOptions) -> None:
         future = self.future()
-        if not future.any():
+        if options.future_values == "keep" or not future.any():
             return
         if options.future_values != "drop":
             index = tuple(np.argwhere(future)[0])
@@ -61,7 +61,9 @@ class Cells:
                 "labels, or set `future_values: drop` if such values are projections.",
             )
         self.values[future] = np.nan
-        self.notes.append(f"Left out {counted(int(future.sum()), 'value')} dated after their vintage.")
+        self.notes.append(
+            f"Left out {counted(int(future.sum()), 'value')} dated after their vintage."
+        )
 
     def grid(self, options: ReadOptions) -> tuple[Floats, Ints, Days]:
         """One value per distinct vintage and period, with those periods and vintages."""

@@ -30,13 +30,17 @@ def load(identifier: str) -> Delivery:
     rows = levels[levels["variable"] == identifier]
     if rows.empty:
         known = sorted(levels["variable"].unique())
-        raise InputError(f"the package has no series '{identifier}'. {suggestion(identifier, known)}")
+        raise InputError(
+            f"the package has no series '{identifier}'. {suggestion(identifier, known)}"
+        )
     # Its vintage dates are quarter ends that stand for that quarter's forecast round.
     table = rows.assign(
         period=rows["date"].dt.to_period("Q"), vintage=rows["vintage_date"].dt.to_period("Q")
     ).sort_values(["vintage", "period"])
     location = f"Bank of England, forecast-evaluation {forecast_evaluation.__version__}"
-    content = table[["period", "vintage", "value"]].to_csv(index=False, lineterminator="\n").encode()
+    content = (
+        table[["period", "vintage", "value"]].to_csv(index=False, lineterminator="\n").encode()
+    )
     file = RawFile(f"{identifier}.csv", location, content)
     matrix = read_file(file, ReadOptions(rows="complete", missing=())).matrix
     return Delivery(matrix, location, (file,), (_NOTE,))

@@ -2,18 +2,20 @@
 
 import re
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeInt
+from pydantic import BeforeValidator, Field, NonNegativeInt
 
 from rtdsm.errors import InputError
 from rtdsm.settings import AnyCase, Strict
 from rtdsm.sources.delivery import Delivery
 from rtdsm.sources.local import expand, find_named, load_files, only_one
-from rtdsm.sources.options import ReadOptions
+from rtdsm.sources.options import Period, ReadOptions
 from rtdsm.text import listed
+from rtdsm.vintages.calendar import DayRule
 
 Identifier = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$", max_length=64)]
 
@@ -25,6 +27,14 @@ class Places:
     study_folder: Path
     data_folders: tuple[Path, ...] = ()
 
+    @classmethod
+    def checked(cls, study_folder: Path, data_folders: Iterable[Path]) -> "Places":
+        folders = tuple(folder.expanduser().absolute() for folder in data_folders)
+        for folder in folders:
+            if not folder.is_dir():
+                raise InputError(f"--data-dir: {folder} is not a folder.")
+        return cls(study_folder.absolute(), folders)
+
     def lacks(self, wanted: str, hint: str = "") -> InputError:
         return InputError(
             f"{wanted} is not in {listed(self.data_folders, conjunction='or')}.{hint} Put it "
@@ -33,6 +43,25 @@ class Places:
 
 
 class Source(Strict):
+    """The keys here say how a study uses a series. They are no part of what is archived."""
+
+    aggregate: Annotated[Literal["mean", "sum", "last"], AnyCase] = Field(
+        "mean", description="How months make a quarter or a year."
+    )
+    holes: Annotated[Literal["missing", "interpolate"], AnyCase] = Field(
+        "missing", description="Whether to bridge a gap inside a vintage with a straight line."
+    )
+    incomplete: Annotated[Literal["missing", "available"], AnyCase] = Field(
+        "missing", description="Whether a period that lacks some months uses those it has."
+    )
+    publication_lag: NonNegativeInt | None = Field(
+        None, le=120, description="For a plain table: how many periods later a value is public."
+    )
+    vintage_day: Annotated[DayRule | None, AnyCase] = Field(
+        None, description="Count each vintage as public from the middle or the end of its period."
+    )
+    start: Period | None = Field(None, description="Leave out the periods before this one.")
+
     @abstractmethod
     def key(self, study: str) -> str:
         """What the archive calls this series. Deliveries under one key are one history."""
@@ -81,9 +110,9 @@ class Philadelphia(Source):
 class Alfred(Source):
     source: Literal["alfred"]
     id: Identifier = Field(description="The series' FRED id, such as GDPC1.")
-    future_values: Annotated[Literal["drop"] | None, AnyCase] = ReadOptions.model_fields[
-        "future_values"
-    ]  # type: ignore[assignment]
+    future_values: Annotated[Literal["drop"] | None, AnyCase] = Field(
+        None, description="Leave out values for periods after their vintage (projections)."
+    )
 
     def key(self, study: str) -> str:
         return f"alfred:{self.id.upper()}"
@@ -128,7 +157,9 @@ class File(Source, ReadOptions):
 
     def key(self, study: str) -> str:
         """Two studies may each have a data.csv, and other options make another reading of it."""
-        options = self.model_dump(mode="json", include=set(ReadOptions.model_fields), exclude_none=True)
+        options = self.model_dump(
+            mode="json", include=set(ReadOptions.model_fields), exclude_none=True
+        )
         reading = "".join(f";{name}={value}" for name, value in sorted(options.items()))
         return f"file:{study}/{self._path}{reading}"
 
@@ -184,3 +215,28 @@ class Simulated(Source):
         from rtdsm.sources import simulated
 
         return simulated.generate(self.id, self.seed)
+
+
+class InMemory(Source):
+    """Data handed over in Python."""
+
+    source: Literal["python"]
+
+    def key(self, study: str) -> str:
+        return "python"
+
+    def fetch(self, places: Places) -> Delivery:
+        raise InputError("`source: python` works only with the `data` argument of rtdsm.run_study.")
+
+
+def _lower_source(given: object) -> object:
+    if isinstance(given, dict) and isinstance(given.get("source"), str):
+        return given | {"source": given["source"].strip().lower()}
+    return given
+
+
+AnySource = Annotated[
+    Philadelphia | Alfred | File | BankOfEngland | Simulated | InMemory,
+    Field(discriminator="source"),
+    BeforeValidator(_lower_source),
+]

@@ -14,8 +14,8 @@ from rtdsm.vintages.calendar import Days, Flags, Floats
 from rtdsm.vintages.labels import DateOrder, read_vintages
 from rtdsm.vintages.matrix import UNDATED, Matrix, blank
 
-_VALUE_NAMES = ["value", "values", "obsvalue", "val", "wert", "valeur", "valor"]
-_SERIES_NAMES = ["variable", "series", "seriesid", "id", "indicator", "name"]
+_VALUE_NAMES = ["value", "values", "obsvalue", "forecast", "val", "wert", "valeur", "valor"]
+_SERIES_NAMES = ["variable", "series", "seriesid", "id", "indicator", "name", "model"]
 _END_NAMES = ["realtimeend", "realtimeenddate"]
 _OPEN_ENDS = {"", "current", "na", "nat", "none"}
 
@@ -91,7 +91,9 @@ def _ends(table: Table, column: int, cells: Cells, order: DateOrder | None) -> D
     return ends
 
 
-def from_intervals(cells: Cells, ends: Days, options: ReadOptions, known: Days | None = None) -> Matrix:
+def from_intervals(
+    cells: Cells, ends: Days, options: ReadOptions, known: Days | None = None
+) -> Matrix:
     """Each value is in every vintage from its start through its end, and in no other."""
     cells.drop_future(options)
     if known is None:

@@ -2,11 +2,21 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo
 
 from rtdsm.settings import AnyCase, Strict, as_list
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.labels import DateOrder
+from rtdsm.vintages.spelling import parse_period
+
+
+def _canonical_period(given: object, info: ValidationInfo) -> object:
+    """The study's frequency is the context. One spelling keeps a respelt study from rerunning."""
+    frequency = info.context
+    return frequency.label(parse_period(given, frequency)) if frequency else given
+
+
+Period = Annotated[str, BeforeValidator(_canonical_period, json_schema_input_type=str | int)]
 
 
 class ReadOptions(Strict):
@@ -29,8 +39,8 @@ class ReadOptions(Strict):
     duplicates: Annotated[Literal["first", "last"] | None, AnyCase] = Field(
         None, description="Which to keep where one period and vintage has two values."
     )
-    future_values: Annotated[Literal["drop"] | None, AnyCase] = Field(
-        None, description="Leave out values for periods after their vintage, such as projections."
+    future_values: Annotated[Literal["drop", "keep"] | None, AnyCase] = Field(
+        None, description="What to do with values for periods after their vintage (projections)."
     )
     rows: Annotated[Literal["complete", "changes"] | None, AnyCase] = Field(
         None, description="Whether a long table lists each vintage in full, or only its changes."

@@ -29,7 +29,9 @@ def download(identifier: str) -> RawFile:
     if reply.status == 404:
         raise InputError(f"{address} does not exist (HTTP 404). {wrong_name}")
     if reply.status != 200:
-        raise SourceError(f"{address} refused the request (HTTP {reply.status}). Instead, {by_hand}")
+        raise SourceError(
+            f"{address} refused the request (HTTP {reply.status}). Instead, {by_hand}"
+        )
     if not reply.content.startswith((ZIP_MAGIC, XLS_MAGIC)):
         # This is how the Bank answers a wrong name.
         what = "a web page (HTML)" if is_web_page(reply.content) else "something else"
@@ -54,4 +56,6 @@ def read_workbooks(identifier: str, files: Sequence[RawFile]) -> Delivery:
 
 
 def _is_cut_off(content: bytes) -> bool:
-    return content.startswith(ZIP_MAGIC[: len(content)]) and not zipfile.is_zipfile(io.BytesIO(content))
+    return content.startswith(ZIP_MAGIC[: len(content)]) and not zipfile.is_zipfile(
+        io.BytesIO(content)
+    )

@@ -56,7 +56,9 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
 
 
 def _vintage_in(file_name: str) -> str:
-    labels = {label for label in _DATE_IN_NAME.findall(file_name) if spell(re.sub("[_.]", "-", label))}
+    labels = {
+        label for label in _DATE_IN_NAME.findall(file_name) if spell(re.sub("[_.]", "-", label))
+    }
     if len(labels) != 1:
         raise InputError(
             "it holds one vintage, and only its name can say which. Rename it like 2024-01.csv."

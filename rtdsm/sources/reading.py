@@ -31,8 +31,6 @@ if TYPE_CHECKING:
     from rtdsm.vintages.public import Vintages
 
 
-
-
 def read(*paths: str | os.PathLike[str], **options: object) -> Vintages:
     """Read one series from a file, from the parts of a split file, or from a folder of vintages.
 
@@ -144,7 +142,9 @@ def join(parts: Sequence[tuple[str, Reading]]) -> Reading:
     one = first.matrix
     return replace(
         first,
-        matrix=Matrix.build(grid, one.frequency, np.arange(start, end + 1), dates, one.vintage_frequency),
+        matrix=Matrix.build(
+            grid, one.frequency, np.arange(start, end + 1), dates, one.vintage_frequency
+        ),
         notes=tuple(dict.fromkeys(note for _, part in parts for note in part.notes)),
         unusable=next((part.unusable for _, part in parts if part.unusable), None),
     )

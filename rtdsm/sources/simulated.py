@@ -33,5 +33,7 @@ def generate(identifier: str, seed: int) -> Delivery:
         values = 100 * np.exp(np.cumsum(values / 400, axis=1))
     # Rounded as a publisher would, which also makes the numbers the same on every machine.
     values = np.where(age >= 1, values.round(4), np.nan)
-    matrix = Matrix.build(values, _QUARTERLY, _PERIODS, _QUARTERLY.day(_VINTAGES, "mid"), _QUARTERLY)
+    matrix = Matrix.build(
+        values, _QUARTERLY, _PERIODS, _QUARTERLY.day(_VINTAGES, "mid"), _QUARTERLY
+    )
     return Delivery(matrix, f"simulated by rtdsm with seed {seed}; not real data")

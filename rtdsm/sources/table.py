@@ -15,15 +15,51 @@ from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
 
 # Header names, best first, without case, spaces or punctuation.
-PERIOD_NAMES = (
-    "period observationdate periodstartdate sasdate timeperiod referenceperiod refperiod "
-    "referencedate obsdate observation date dates time yyyymm yyyyq yearmonth yearquarter quarter "
-    "month year yyyy datum periode fecha"
-).split()
-VINTAGE_NAMES = (
-    "realtimestart realtimestartdate vintage vintagedate vintages releasedate publicationdate "
-    "pubdate published asof asofdate edition release"
-).split()
+PERIOD_NAMES = [
+    "period",
+    "target",
+    "targetperiod",
+    "targetdate",
+    "observationdate",
+    "periodstartdate",
+    "sasdate",
+    "timeperiod",
+    "referenceperiod",
+    "refperiod",
+    "referencedate",
+    "obsdate",
+    "observation",
+    "date",
+    "dates",
+    "time",
+    "yyyymm",
+    "yyyyq",
+    "yearmonth",
+    "yearquarter",
+    "quarter",
+    "month",
+    "year",
+    "yyyy",
+    "datum",
+    "periode",
+    "fecha",
+]
+VINTAGE_NAMES = [
+    "realtimestart",
+    "realtimestartdate",
+    "vintage",
+    "vintagedate",
+    "vintages",
+    "releasedate",
+    "publicationdate",
+    "pubdate",
+    "published",
+    "asof",
+    "asofdate",
+    "origin",
+    "edition",
+    "release",
+]
 # FRED-MD and FRED-QD put these rows of codes under the header.
 _CODE_ROWS = {"transform", "factors"}
 _SEARCH_ROWS = 100
@@ -113,7 +149,10 @@ def find_table(sheet: Sheet) -> Table:
         )
     header, column = found
     names = sheet.rows[header]
-    if plain_name(names[column]) in ("quarter", "month") and (year := _find(names, ["year"])) is not None:
+    if (
+        plain_name(names[column]) in ("quarter", "month")
+        and (year := _find(names, ["year"])) is not None
+    ):
         if spell(sheet.rows[top[-1]][column]) is None:
             column = year
     table = Table(sheet, header, column, _body(sheet, header, column))

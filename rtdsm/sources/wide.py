@@ -62,19 +62,22 @@ def read_wide(table: Table, options: ReadOptions) -> Reading:
                 table.cells(table.key_column), periods.frequency, periods.date_order
             )
         numbers = periods.numbers
-        return Cells(table.sheet, values, periods.frequency, numbers, dates[:, None], named, position)
+        return Cells(
+            table.sheet, values, periods.frequency, numbers, dates[:, None], named, position
+        )
 
     layout = "a wide table with a column per vintage"
     cells = upright() if plain_name(table.names[table.key_column]) not in VINTAGE_NAMES else None
     # Read the wrong way round, nearly every value is dated after its vintage.
-    if cells is None or cells.future().sum() > np.isfinite(values).sum() / 2:
+    most = np.inf if options.future_values == "keep" else np.isfinite(values).sum() / 2
+    if cells is None or cells.future().sum() > most:
         try:
             turned = sideways()
         except InputError:
             if cells is None:
                 raise
         else:
-            if turned.future().sum() <= np.isfinite(values).sum() / 2:
+            if turned.future().sum() <= most:
                 cells, layout = turned, "a wide table with a row per vintage"
     cells = cells or upright()
     return Reading(cells.matrix(options), layout, name or None, tuple(cells.notes))

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rtdsm.errors import InputError, concerning
-from rtdsm.text import suggestion
+from rtdsm.text import counted, suggestion
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.functions import FUNCTIONS
 
@@ -158,12 +158,13 @@ def _build(node: ast.expr, known: dict[str, str], depth: int) -> _Node:
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             operands = (_build(left, known, depth + 1), _build(right, known, depth + 1))
             return _Operation(text, _OPERATORS[type(op)], operands)
-        case ast.Call(func=ast.Name(id=name), args=[first, *rest], keywords=[]):
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             if name.lower() not in FUNCTIONS:
                 raise InputError(f"'{name}' is no function. {suggestion(name, list(FUNCTIONS))}")
-            name = name.lower()
-            operands_ = (_build(first, known, depth + 1),)
-            return _Operation(text, FUNCTIONS[name].apply, operands_, _settings(name, rest, text))
+            function = FUNCTIONS[name.lower()]
+            settings = _settings(name.lower(), arguments, text)
+            series = tuple(_build(one, known, depth + 1) for one in arguments[: function.series])
+            return _Operation(text, function.apply, series, settings)
     raise InputError(
         f"'{text}' is not allowed. A formula has numbers, names, + - * / ** and the functions "
         f"{', '.join(FUNCTIONS)}."
@@ -172,7 +173,9 @@ def _build(node: ast.expr, known: dict[str, str], depth: int) -> _Node:
 
 def _settings(name: str, arguments: list[ast.expr], text: str) -> tuple[float, ...]:
     function = FUNCTIONS[name]
-    match arguments:
+    match arguments[function.series :]:
+        case _ if len(arguments) < function.series:
+            pass
         case [] if function.setting is None:
             return ()
         case [] if function.default is not None:
@@ -182,6 +185,8 @@ def _settings(name: str, arguments: list[ast.expr], text: str) -> tuple[float, .
         ):
             return (value,)
     if function.setting is None:
-        raise InputError(f"in '{text}', {name} takes one argument.")
-    rule = "a whole number from 1 (less would look ahead)" if function.whole else "a positive number"
+        raise InputError(f"in '{text}', {name} takes {counted(function.series, 'argument')}.")
+    rule = (
+        "a whole number from 1 (less would look ahead)" if function.whole else "a positive number"
+    )
     raise InputError(f"in '{text}', write {name}(x, {function.setting}) with {rule}.")

@@ -54,12 +54,13 @@ def hp_cycle(x: Floats, smoothing: float) -> Floats:
 
 @dataclass(frozen=True)
 class Function:
-    """``apply`` takes a series and, if ``setting`` names one, a positive constant."""
+    """``apply`` takes its series and, if ``setting`` names one, a positive constant."""
 
     apply: Callable[..., Floats]
     setting: str | None = None
     default: int | None = None
     whole: bool = True
+    series: int = 1
 
 
 FUNCTIONS = {
@@ -67,6 +68,7 @@ FUNCTIONS = {
     "exp": Function(np.exp),
     "sqrt": Function(np.sqrt),
     "abs": Function(np.abs),
+    "fill": Function(lambda x, other: np.where(np.isnan(x), other, x), series=2),
     "lag": Function(shift, "periods", 1),
     "diff": Function(lambda x, n: x - shift(x, n), "periods", 1),
     "pct_change": Function(lambda x, n: 100 * (x / shift(x, n) - 1), "periods", 1),

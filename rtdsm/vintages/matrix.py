@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rtdsm.errors import InputError
+from rtdsm.text import counted
 from rtdsm.vintages.calendar import DayRule, Days, Flags, Floats, Frequency, Ints
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.spelling import parse_period, spell
@@ -74,6 +75,13 @@ class Matrix:
         if self.vintage_frequency is None:
             return [str(date) for date in self.dates]
         return self.vintage_frequency.labels(self.vintage_frequency.containing(self.dates))
+
+    def describe(self) -> str:
+        first, last = self.frequency.labels(self.periods[[0, -1]])
+        data, labels = f"{self.frequency} data from {first} to {last}", self.labels
+        if self.unrevised:
+            return f"{data}, with no vintages"
+        return f"{counted(len(labels), 'vintage')} ({labels[0]} to {labels[-1]}) of {data}"
 
     def on_periods(self, first: int, last: int) -> Floats:
         """A copy of the values over another span of periods."""

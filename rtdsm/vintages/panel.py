@@ -52,21 +52,24 @@ class Panel:
         names: Collection[str],
         vintages: Ints,
         through: Ints | None = None,
-        borrowed: Mapping[str, Ints] | None = None,
+        borrowed: Collection[str] = (),
     ) -> dict[str, Floats]:
-        """Compute variables inside each of ``vintages``, cut first at the period in ``through``.
+        """Compute variables inside each of ``vintages``, cut at the period in ``through``.
 
-        ``borrowed`` gives some series other vintages. The cut comes before the formulas, so that
-        a two-sided filter cannot see past it, and again after, so that a lag cannot reach past it.
+        The cut comes before the formulas, so that a two-sided filter cannot see past it, and again
+        after, so that a lag cannot reach past it. ``borrowed`` series come from the next vintage,
+        whose variables are computed over all its history and only then cut.
         """
         calendar = self.calendar
         if through is None:
             through = vintages - calendar.data_lag
-        unseen = calendar.periods > through[:, None]
-        seen = {}
-        for name in formulas.series_for(names):
-            rows = (borrowed or {}).get(name, vintages) - calendar.first_vintage
-            seen[name] = np.where(unseen, np.nan, self.series[name][rows])
+        unseen, rows = calendar.periods > through[:, None], vintages - calendar.first_vintage
+        seen = {
+            name: self.series[name][rows + 1]
+            if name in borrowed
+            else np.where(unseen, np.nan, self.series[name][rows])
+            for name in formulas.series_for(names)
+        }
 
         def place(row: int, column: int) -> str:
             label = calendar.frequency.label

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from rtdsm.errors import InputError
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.labels import read_periods, read_vintages
-from rtdsm.vintages.matrix import Matrix, Release, dated_after_vintage, pick_release
+from rtdsm.vintages.matrix import UNDATED, Matrix, Release, dated_after_vintage, pick_release
+from rtdsm.vintages.spelling import YEARS
 
 
 class Vintages:
@@ -30,7 +33,9 @@ class Vintages:
             raise InputError(f"The frame must hold numbers: {error}") from None
         if np.isinf(values).any():
             raise InputError("The frame holds an infinite value.")
-        early = dated_after_vintage(values, periods.frequency, periods.numbers, dates[:, None], named)
+        early = dated_after_vintage(
+            values, periods.frequency, periods.numbers, dates[:, None], named
+        )
         if early.any():
             row, column = np.argwhere(early)[0]
             raise InputError(
@@ -75,11 +80,7 @@ class Vintages:
         return (self.release(later) - self.release(earlier)).dropna().rename("revision")
 
     def __repr__(self) -> str:
-        matrix = self._matrix
-        first, last = matrix.frequency.labels(matrix.periods[[0, -1]])
-        labels = matrix.labels
-        span = "unrevised" if matrix.unrevised else f"{len(labels)} from {labels[0]} to {labels[-1]}"
-        return f"<Vintages of {matrix.frequency} data, {first} to {last}: {span}>"
+        return f"<Vintages: {self._matrix.describe()}>"
 
     def _with_history(self) -> Matrix:
         if self._matrix.unrevised:
@@ -94,3 +95,14 @@ class Vintages:
 
     def _series(self, values: Floats, name: str) -> pd.Series[float]:
         return pd.Series(values, index=self._index(), name=name, dtype=float, copy=True).dropna()
+
+
+def to_matrix(data: Vintages | pd.DataFrame | pd.Series[float]) -> Matrix:
+    """A Series is a plain table: one version of the data, which is never revised."""
+    if isinstance(data, pd.Series):
+        # Any vintage after the data will do, since it is about to lose its date.
+        matrix = Vintages.from_pandas(data.to_frame(YEARS[-1]))._matrix
+        return replace(matrix, dates=np.array([UNDATED]), vintage_frequency=None)
+    if not isinstance(data, Vintages | pd.DataFrame):
+        raise InputError(f"expected Vintages, a DataFrame or a Series, not {type(data).__name__}.")
+    return (data if isinstance(data, Vintages) else Vintages.from_pandas(data))._matrix

@@ -1,0 +1,1 @@
+"""Which tests are valid for a comparison, and running them on its forecasts."""

@@ -1,0 +1,157 @@
+"""The tests of one pair: what each requires, and which one leads the verdict."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from rtdsm.comparison import adjusted, mixed, nested, nonnested
+from rtdsm.comparison.case import Case, NotApplicableError, Pair
+from rtdsm.inference import normal
+from rtdsm.inference.result import IGNORES_REVISIONS, TestResult, inapplicable, noted
+
+_FEW_FORECASTS = 20
+
+# The first of these that has a p-value leads. The order is fixed before any result is seen;
+# docs/which-test.md gives the evidence for it.
+LEADS = (
+    "revision_bootstrap",
+    "realtime_nested",
+    "realtime_nonnested",
+    "mixed_window",
+    "giacomini_white",
+    "clark_west",
+    "diebold_mariano",
+)
+
+Requirement = Callable[[Pair], str | None]
+
+
+def _nested(pair: Pair) -> str | None:
+    return None if pair.relation == "nested" else _RELATIONS[pair.relation]
+
+
+def _non_nested(pair: Pair) -> str | None:
+    return None if pair.relation == "non_nested" else _RELATIONS[pair.relation]
+
+
+_RELATIONS = {
+    "nested": "the models are nested",
+    "benchmark_larger": "the benchmark nests the model",
+    "non_nested": "neither model nests the other",
+    "same": "the models have the same regressors",
+    "unknown": "nothing is known of how forecasts made elsewhere were estimated",
+}
+
+
+def _linear(pair: Pair) -> str | None:
+    others = [one.name for one in pair.both if not one.linear]
+    return f"'{others[0]}' is not one regression with fixed lags and no bounds" if others else None
+
+
+def _one_window(pair: Pair) -> str | None:
+    return "the models are estimated on different windows" if len(pair.windows) > 1 else None
+
+
+def _limited_memory(pair: Pair) -> str | None:
+    if all(one.limited_memory for one in pair.both):
+        return None
+    return "it needs both models on rolling or fixed windows"
+
+
+def _diebold_mariano(case: Case) -> Iterator[TestResult]:
+    pair, settings = case.pair, case.pair.settings
+    horizon = pair.horizon if settings.harvey_correction else None
+    result = normal.diebold_mariano(case.errors, pair.kernel, pair.side, settings.level, horizon)
+    if pair.relation == "nested":
+        result = noted(result, "Its normal limit fails for nested models.", breaks_assumption=True)
+    elif pair.relation == "unknown":
+        result = noted(result, "Takes the forecasts as given: it compares them, not their models.")
+    yield (
+        noted(result, IGNORES_REVISIONS, breaks_assumption=True)
+        if _estimated_on_revised(case)
+        else result
+    )
+
+
+def _clark_west(case: Case) -> Iterator[TestResult]:
+    result = normal.clark_west(case.errors, case.pair.kernel, case.pair.settings.level)
+    remark = "Bounds, lag choice and combination lie outside its theory."
+    yield noted(result, remark, breaks_assumption=True) if _linear(case.pair) else result
+
+
+def _estimated_on_revised(case: Case) -> bool:
+    """Revisions matter through estimation error, which a test of given forecasts does not face."""
+    return case.revised and case.pair.relation != "unknown"
+
+
+@dataclass(frozen=True)
+class Procedure:
+    tests: tuple[str, ...]
+    run: Callable[[Case], Iterable[TestResult]]
+    requires: tuple[Requirement, ...] = ()
+    ignores_revisions: bool = True
+
+    def obstacle(self, pair: Pair) -> str | None:
+        return next(filter(None, (requirement(pair) for requirement in self.requires)), None)
+
+
+def _with_t(test: str) -> tuple[str, str]:
+    return test, f"{test}_t"
+
+
+_NESTED = (_nested, _linear, _one_window)
+_NON_NESTED = (_non_nested, _linear, _one_window)
+_OVERLAP = ("overlap_variance", "overlap_bootstrap", "overlap_two_step", "overlap_one_step")
+
+PROCEDURES = (
+    Procedure(("diebold_mariano",), _diebold_mariano, (), False),
+    Procedure(("realtime_nonnested",), adjusted.nonnested, _NON_NESTED, False),
+    Procedure(("realtime_nested", "realtime_nested_pi0"), adjusted.nested, _NESTED, False),
+    Procedure(("realtime_reverse_overlapping",), adjusted.reverse_overlapping, _NESTED, False),
+    Procedure(_with_t("revision_bootstrap"), nested.revision_bootstrap, _NESTED, False),
+    Procedure(_with_t("no_predictability_bootstrap"), nested.no_predictability_bootstrap, _NESTED),
+    Procedure(_with_t("finite_sample_bootstrap"), nested.finite_sample_bootstrap, _NESTED),
+    Procedure(_with_t("nonparametric_bootstrap"), nested.nonparametric_bootstrap, _NESTED),
+    Procedure(("mse_f", "mse_t", "enc_new", "enc_t"), nested.limit_tests, _NESTED),
+    Procedure(("clark_west",), _clark_west, (_nested,)),
+    Procedure(_OVERLAP, nonnested.overlap_tests, _NON_NESTED),
+    Procedure(("overlap_exact",), nonnested.overlap_exact, _NON_NESTED),
+    Procedure(("block_bootstrap",), nonnested.block_bootstrap, (_non_nested, _linear)),
+    # Its null is about the forecasts as they were made, revisions and all.
+    Procedure(("giacomini_white",), nonnested.giacomini_white, (_limited_memory,), False),
+    Procedure(("mixed_window", "mixed_window_hac"), mixed.mixed_window, (mixed.obstacle,)),
+)
+
+
+def not_run(pair: Pair) -> Iterator[tuple[str, str]]:
+    """Each test that does not fit this pair, and why."""
+    for procedure in PROCEDURES:
+        if reason := procedure.obstacle(pair):
+            yield from ((test, reason) for test in procedure.tests)
+
+
+def run_tests(case: Case) -> Iterator[TestResult]:
+    """The tests that fit the pair. One that the study names gets a row even if it does not fit."""
+    pair, settings = case.pair, case.pair.settings
+    for procedure in PROCEDURES:
+        wanted = [test for test in procedure.tests if settings.wants(test)]
+        reason = procedure.obstacle(pair)
+        if not wanted or (reason and settings.only is None):
+            continue
+        try:
+            if reason := reason or case.errors.obstacle():
+                raise NotApplicableError(reason)
+            results = [result for result in procedure.run(case) if result.test in wanted]
+        except NotApplicableError as error:
+            results = [inapplicable(test, str(error), pair.side) for test in wanted]
+        for result in results:
+            yield with_cautions(result, case, procedure.ignores_revisions)
+
+
+def with_cautions(result: TestResult, case: Case, ignores_revisions: bool) -> TestResult:
+    if result.statistic is None:
+        return result
+    if ignores_revisions and _estimated_on_revised(case):
+        result = noted(result, IGNORES_REVISIONS, breaks_assumption=True)
+    if case.p < _FEW_FORECASTS * case.pair.horizon**0.5:
+        result = noted(result, f"Only {case.p} forecasts: treat it with care.")
+    return result

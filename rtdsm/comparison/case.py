@@ -1,0 +1,194 @@
+"""One pair of models, scored on one release over one sample: what the tests draw on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from rtdsm.comparison.contenders import Contender, Relation, Settings
+from rtdsm.forecasting.model import Window
+from rtdsm.inference.block_bootstrap import Recipe
+from rtdsm.inference.least_squares import SharedDesign
+from rtdsm.inference.longrun import Kernel
+from rtdsm.inference.losses import Errors
+from rtdsm.inference.realtime import Omega
+from rtdsm.inference.regression import Regression, is_collinear
+from rtdsm.inference.result import Alternative
+from rtdsm.inference.revisions import is_revised
+from rtdsm.inference.wild import Replay
+from rtdsm.vintages.calendar import Flags, Floats, Ints
+
+_T = TypeVar("_T")
+
+
+class NotApplicableError(Exception):
+    """These data defeat a test. The message completes 'Does not apply: ...'."""
+
+
+@dataclass(frozen=True)
+class Pair:
+    """If the models are nested, ``model`` is the larger."""
+
+    benchmark: Contender
+    model: Contender
+    relation: Relation
+    settings: Settings
+    simulations: dict[tuple[str, bytes], Any] = field(default_factory=dict)
+
+    @property
+    def horizon(self) -> int:
+        return self.model.forecasts.horizon
+
+    @property
+    def kernel(self) -> Kernel:
+        return self.settings.kernel_at(self.horizon)
+
+    @property
+    def side(self) -> Alternative:
+        """A larger model cannot be worse in population, so nested tests are one-sided."""
+        return "model_better" if self.relation == "nested" else "two_sided"
+
+    @property
+    def both(self) -> tuple[Contender, Contender]:
+        return self.benchmark, self.model
+
+    @property
+    def windows(self) -> set[Window]:
+        return self.benchmark.windows | self.model.windows
+
+    @property
+    def window(self) -> Window:
+        """The window of a pair that has only one."""
+        return next(iter(self.windows), Window())
+
+    @cached_property
+    def final_y(self) -> Floats:
+        return self.model.outcomes.actual(self.horizon, "final")[0]
+
+    @cached_property
+    def final_rows(self) -> Flags:
+        """The last vintage's rows that both linear models could estimate on."""
+        calendar = self.model.calendar
+        x = np.column_stack([one.final_regressors[0] for one in self.both])
+        rows = ~np.isnan(self.final_y + x.sum(axis=1))
+        starts = [window.start for window in self.windows if window.start is not None]
+        return rows & (calendar.periods >= max(starts) + self.horizon - 1) if starts else rows
+
+    def fit(self, x: Floats, rows: Flags, span: slice = slice(None)) -> Regression:
+        """Regress the last vintage's target on ``x`` over ``rows``, and keep ``span``."""
+        used = x[span][rows[span]]
+        if len(used) <= x.shape[1] or is_collinear(used):
+            raise NotApplicableError("the last vintage has too few rows, or collinear regressors")
+        return Regression.fit(np.where(rows, self.final_y, np.nan)[span], x[span])
+
+
+@dataclass(frozen=True)
+class Case:
+    """Arrays are over the calendar's periods, unless they are cut to ``span``."""
+
+    pair: Pair
+    actual: Floats  # NaN outside the sample.
+    omegas: dict[str, tuple[Omega, list[str]]] = field(default_factory=dict)
+
+    @cached_property
+    def errors(self) -> Errors:
+        return Errors.of(self.actual, self.pair.benchmark.values, self.pair.model.values)
+
+    @cached_property
+    def scored(self) -> Ints:
+        return np.flatnonzero(~np.isnan(self.errors.model))
+
+    @cached_property
+    def revised(self) -> bool:
+        """Whether the outcomes, or the regressors that the origins saw, differ from final data."""
+        rows = self.scored
+        return is_revised(self.actual[rows], self.pair.final_y[rows]) or any(
+            is_revised(one.regressors[rows], one.final_regressors[0][rows])
+            for one in self.pair.both
+            if one.regressors.shape[1]
+        )
+
+    def once(self, name: str, simulate: Callable[[], _T]) -> _T:
+        """A simulation on final data depends on the dates alone, so releases share it."""
+        key = (name, self.scored.tobytes())
+        if key not in self.pair.simulations:
+            self.pair.simulations[key] = simulate()
+        return cast(_T, self.pair.simulations[key])
+
+    def size_of(self, contender: Contender) -> int:
+        """R: a rolling window's length, or the periods from the start through the first origin."""
+        forecasts = contender.forecasts
+        window = contender.model.window
+        if window.length:
+            return window.length
+        first = self.scored[0]
+        if window.scheme == "fixed":
+            first = forecasts.targets(contender.calendar)[0] - contender.calendar.first_period
+        return int(first - contender.first_rows[self.scored[0]])
+
+    @cached_property
+    def r(self) -> int:
+        return min(self.size_of(one) for one in self.pair.both if one.model.labels)
+
+    @property
+    def p(self) -> int:
+        return len(self.scored)
+
+    @cached_property
+    def span(self) -> slice:
+        """From the first row that any scored forecast was estimated on, to the last target."""
+        firsts = [one.first_rows[self.scored].min() for one in self.pair.both if one.model.labels]
+        return slice(int(min(firsts)), int(self.scored[-1]) + 1)
+
+    @property
+    def targets(self) -> Ints:
+        return np.asarray(self.scored - self.span.start)
+
+    def fit(self, x: Floats) -> Regression:
+        return self.pair.fit(x, self.pair.final_rows, self.span)
+
+    @cached_property
+    def fits(self) -> list[Regression]:
+        """Both models on the last vintage, over ``span``."""
+        return [self.fit(one.final_regressors[0]) for one in self.pair.both]
+
+    @cached_property
+    def real_time_replays(self) -> list[Replay]:
+        errors = (self.errors.benchmark, self.errors.model)
+        return [
+            Replay(error[self.scored], one.weights[self.scored, self.span])
+            for error, one in zip(errors, self.pair.both, strict=True)
+        ]
+
+    @cached_property
+    def recipes(self) -> list[Recipe]:
+        """How each model would forecast these targets from the last vintage, over ``span``."""
+        if not self.pair.final_rows[self.scored].all():
+            raise NotApplicableError("the last vintage lacks some of the periods that were scored")
+        recipes = []
+        for one, fit in zip(self.pair.both, self.fits, strict=True):
+            window, horizon = one.model.window, self.pair.horizon
+            stop = self.targets - horizon + 1
+            if window.scheme == "fixed":
+                first_target = one.forecasts.targets(one.calendar)[0] - one.calendar.first_period
+                stop = np.full_like(stop, first_target - self.span.start - horizon + 1)
+            first = np.maximum(stop - window.length, 0) if window.length else np.zeros_like(stop)
+            # Forecasts do not depend on the basis, and an orthonormal one keeps moments accurate.
+            basis = np.linalg.qr(fit.x)[0] * self.pair.final_rows[self.span, None]
+            recipes.append(Recipe(basis, first, np.maximum(stop, 0)))
+        return recipes
+
+    @cached_property
+    def final_y(self) -> Floats:
+        return np.where(self.pair.final_rows, self.pair.final_y, 0.0)[self.span]
+
+    @cached_property
+    def final_replays(self) -> list[Replay]:
+        """The exercise as the papers that ignore revisions see it."""
+        y, replays = self.final_y, []
+        for recipe in self.recipes:
+            design = SharedDesign(recipe.x, y, recipe.first, recipe.stop, recipe.x[self.targets])
+            replays.append(Replay(y[self.targets] - design.forecasts(), design.weights()))
+        return replays

@@ -1,0 +1,131 @@
+"""The forecasts being compared, and what each comparison needs to know of how they were made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from rtdsm.forecasting.forecasts import Forecasts, build_design
+from rtdsm.forecasting.information import Exercise, gather
+from rtdsm.forecasting.model import Model, Window
+from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.inference.blocks import Blocks, BlockScheme
+from rtdsm.inference.longrun import Kernel, KernelName
+from rtdsm.inference.regression import embedding, is_collinear
+from rtdsm.inference.result import Draws
+from rtdsm.vintages.calendar import Floats
+from rtdsm.vintages.panel import Calendar
+
+Relation: TypeAlias = Literal["nested", "benchmark_larger", "same", "non_nested", "unknown"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    kernel: KernelName = "bartlett"
+    bandwidth: int | None = None
+    harvey_correction: bool = False
+    level: float = 0.05
+    draws: Draws = Draws()
+    block_scheme: BlockScheme | None = None
+    block_length: int | None = None
+    only: tuple[str, ...] | None = None
+
+    def kernel_at(self, horizon: int) -> Kernel:
+        return Kernel.for_horizon(horizon, self.kernel, self.bandwidth)
+
+    def blocks(self, usual: Blocks) -> Blocks:
+        """The user's choice, filled in from what the test's paper uses."""
+        scheme = self.block_scheme or usual.scheme
+        if self.block_length and not self.block_scheme and scheme == "iid":
+            scheme = "stationary"
+        return Blocks(scheme, self.block_length or usual.length)
+
+    def wants(self, test: str) -> bool:
+        return self.only is None or test in self.only
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One model at one horizon."""
+
+    name: str
+    forecasts: Forecasts
+    regressions: tuple[
+        Model, ...
+    ]  # Its own, or its members'. Empty if any part came from elsewhere.
+    linear: bool  # One regression, with fixed lags and no bounds.
+    exercise: Exercise
+    outcomes: Outcomes
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.exercise.panel.calendar
+
+    @property
+    def model(self) -> Model:
+        return self.regressions[0]
+
+    @property
+    def windows(self) -> set[Window]:
+        """A model with nothing to estimate has none."""
+        return {model.window for model in self.regressions if model.labels}
+
+    @property
+    def limited_memory(self) -> bool:
+        return bool(self.regressions) and all(w.scheme != "recursive" for w in self.windows)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.forecasts.by_period(self.forecasts.values, self.calendar)
+
+    @cached_property
+    def regressors(self) -> Floats:
+        return self.forecasts.by_period(self.forecasts.regressors, self.calendar)
+
+    @cached_property
+    def first_rows(self) -> Floats:
+        """By target period, the place of the forecast's first estimation row."""
+        places = self.forecasts.first_estimation - self.calendar.first_period
+        return self.forecasts.by_period(places, self.calendar)
+
+    @cached_property
+    def final_regressors(self) -> list[Floats]:
+        """Each regression's regressors in the last vintage, by target period."""
+        horizon = self.forecasts.horizon
+        return [self.outcomes.final_regressors(model, horizon) for model in self.regressions]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """By target period, how the forecast weights the targets of its own vintage."""
+        horizon = self.forecasts.horizon
+        known = gather(self.exercise, self.model, horizon)
+        weights = np.zeros((len(known.origins), len(self.calendar.periods)))
+        if self.model.labels:
+            weights = build_design(self.exercise, self.model, horizon, known).weights()
+        return self.forecasts.by_period(weights, self.calendar)
+
+
+def relate(benchmark: Contender, model: Contender) -> Relation:
+    """Whether one's regressors span the other's, in every regression that each is made of."""
+    if not benchmark.regressions or not model.regressions:
+        return "unknown"
+    upward, downward = _spans(model, benchmark), _spans(benchmark, model)
+    if upward and downward:
+        return "same"
+    if upward or downward:
+        return "nested" if upward else "benchmark_larger"
+    return "non_nested"
+
+
+def _spans(larger: Contender, smaller: Contender) -> bool:
+    for big, big_x in zip(larger.regressions, larger.final_regressors, strict=True):
+        for small, small_x in zip(smaller.regressions, smaller.final_regressors, strict=True):
+            if set(small.labels) <= set(big.labels):
+                continue
+            rows = ~np.isnan(big_x.sum(axis=1) + small_x.sum(axis=1))
+            if rows.sum() <= big_x.shape[1] or is_collinear(big_x[rows]):
+                return False
+            if embedding(small_x[rows], big_x[rows]) is None:
+                return False
+    return True

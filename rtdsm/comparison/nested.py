@@ -1,0 +1,146 @@
+"""The bootstraps and simulated limits for nested models, on one case."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from rtdsm.comparison.case import Case, NotApplicableError
+from rtdsm.inference import nested
+from rtdsm.inference.blocks import Blocks
+from rtdsm.inference.limits import simulate_limits
+from rtdsm.inference.regression import Regression
+from rtdsm.inference.result import (
+    EQUAL_IN_SAMPLE,
+    NEGLIGIBLE,
+    NO_PREDICTABILITY,
+    Floats,
+    TestResult,
+    against_draws,
+    noted,
+)
+from rtdsm.inference.wild import Disturbance, Replay, Simulated, wild_bootstrap
+
+FIXED_REGRESSOR = "fixed-regressor wild bootstrap"
+
+
+def revision_bootstrap(case: Case) -> Iterator[TestResult]:
+    simulated = _draw(
+        case, case.real_time_replays, nested.no_predictability(*_fits(case), case.pair.horizon)
+    )
+    source = "wild bootstrap that keeps each observed revision"
+    for result in _both(case, "revision_bootstrap", simulated, NO_PREDICTABILITY, source):
+        yield noted(result, "This is rtdsm's own test: it has simulation evidence and no proof.")
+
+
+def no_predictability_bootstrap(case: Case) -> Iterator[TestResult]:
+    simulated = draw_on_final(
+        case, "none", lambda: nested.no_predictability(*_fits(case), case.pair.horizon)
+    )
+    yield from _both(
+        case, "no_predictability_bootstrap", simulated, NO_PREDICTABILITY, FIXED_REGRESSOR
+    )
+
+
+def finite_sample_bootstrap(case: Case) -> Iterator[TestResult]:
+    pair, (smaller, larger) = case.pair, _fits(case)
+    simulated = draw_on_final(
+        case,
+        "equal",
+        lambda: nested.equal_finite_sample(
+            smaller, larger, pair.horizon, pair.window.scheme, case.r, case.p
+        ),
+    )
+    several = larger.x.shape[1] - smaller.x.shape[1] > 1
+    for result in _both(
+        case, "finite_sample_bootstrap", simulated, EQUAL_IN_SAMPLE, FIXED_REGRESSOR
+    ):
+        if several:
+            remark = (
+                "With several extra regressors it is proved only for homoskedastic one-step errors."
+            )
+            result = noted(result, remark, breaks_assumption=pair.horizon > 1)
+        if pair.window.scheme == "fixed":
+            result = noted(
+                result, "The paper does not cover fixed windows; its rolling null is used."
+            )
+        yield result
+
+
+def nonparametric_bootstrap(case: Case) -> Iterator[TestResult]:
+    pair = case.pair
+    blocks = pair.settings.blocks(Blocks("stationary", 2 * pair.horizon))
+    simulated = nested.nonparametric_bootstrap(
+        case.errors, pair.kernel, blocks, pair.settings.draws
+    )
+    source = f"bootstrap of the forecast errors, {blocks}"
+    for result in _both(case, "nonparametric_bootstrap", simulated, EQUAL_IN_SAMPLE, source):
+        remark = "Not valid for nested models in general; shown for comparison."
+        yield noted(result, remark, breaks_assumption=True)
+
+
+def limit_tests(case: Case) -> Iterator[TestResult]:
+    pair, errors, (smaller, larger) = case.pair, case.errors, _fits(case)
+    variance = np.vecdot(larger.residuals, larger.residuals) / larger.n
+    eigenvalues = nested.nuisance_eigenvalues(smaller, larger, pair.kernel) / variance
+    if eigenvalues[0] < -NEGLIGIBLE or eigenvalues[-1] < NEGLIGIBLE:
+        raise NotApplicableError("S_hh is not positive; try the bartlett kernel")
+    scheme, pi = pair.window.scheme, case.p / case.r
+    limits = case.once(
+        "limits", lambda: simulate_limits(scheme, pi, eigenvalues, pair.settings.draws)
+    )
+    source = f"simulated limit: {scheme}, π = {pi:.2f}, {len(eigenvalues)} extra, estimated S_hh"
+    for test, statistic, simulated in [
+        ("mse_f", errors.mse_f, limits.mse_f),
+        ("mse_t", errors.mse_t(pair.kernel), limits.mse_t),
+        ("enc_new", errors.enc_new, limits.enc_new),
+        ("enc_t", errors.enc_t(pair.kernel), limits.enc_t),
+    ]:
+        yield judge(case, test, statistic, simulated, NO_PREDICTABILITY, source)
+
+
+def draw_on_final(case: Case, name: str, null: Callable[[], Disturbance]) -> Simulated:
+    return case.once(name, lambda: _draw(case, case.final_replays, null()))
+
+
+def _draw(case: Case, replays: list[Replay], null: Disturbance) -> Simulated:
+    pair = case.pair
+    return wild_bootstrap(
+        replays[0], replays[1], case.targets, null, pair.kernel, pair.settings.draws
+    )
+
+
+def judge(
+    case: Case,
+    test: str,
+    statistic: Floats,
+    simulated: Floats,
+    null_hypothesis: str,
+    source: str,
+    two_sided: bool = False,
+) -> TestResult:
+    settings = case.pair.settings
+    return against_draws(
+        test,
+        statistic,
+        simulated,
+        null_hypothesis=null_hypothesis,
+        source=source,
+        seed=settings.draws.seed,
+        level=settings.level,
+        two_sided=two_sided,
+    )
+
+
+def _fits(case: Case) -> tuple[Regression, Regression]:
+    smaller, larger = case.fits
+    if np.abs(larger.residuals).max() <= NEGLIGIBLE * np.abs(case.final_y).max():
+        raise NotApplicableError("the larger model fits the last vintage exactly")
+    return smaller, larger
+
+
+def _both(
+    case: Case, test: str, simulated: Simulated, null_hypothesis: str, source: str
+) -> Iterator[TestResult]:
+    yield judge(case, test, case.errors.mse_f, simulated.mse_f, null_hypothesis, source)
+    mse_t = case.errors.mse_t(case.pair.kernel)
+    yield judge(case, f"{test}_t", mse_t, simulated.mse_t, null_hypothesis, source)

@@ -1,0 +1,1 @@
+"""Direct multi-step least-squares forecasts, at all origins at once."""
