@@ -7,48 +7,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rtdsm.api import Comparison, Forecasts, StudyResults, compare, forecast, run_study
+    from rtdsm.arrays import clark_west, diebold_mariano, joint_test, nested_critical_values
     from rtdsm.errors import ArchiveError, InputError, RtdsmError, SourceError
-    from rtdsm.inference.diebold_mariano import diebold_mariano
     from rtdsm.inference.result import TestResult
     from rtdsm.sources.reading import read
-    from rtdsm.study.results import StudyResults
-    from rtdsm.study.session import run_study
     from rtdsm.vintages.public import Vintages
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ArchiveError",
+    "Comparison",
+    "Forecasts",
     "InputError",
     "RtdsmError",
     "SourceError",
     "StudyResults",
     "TestResult",
     "Vintages",
+    "clark_west",
+    "compare",
     "diebold_mariano",
+    "forecast",
+    "joint_test",
+    "nested_critical_values",
     "read",
     "run_study",
 ]
 
-# Imported on first use: every workflow job pays for what this module loads.
-_HOMES = {
-    "ArchiveError": "errors",
-    "InputError": "errors",
-    "RtdsmError": "errors",
-    "SourceError": "errors",
-    "StudyResults": "study.results",
-    "TestResult": "inference.result",
-    "Vintages": "vintages.public",
-    "diebold_mariano": "inference.diebold_mariano",
-    "read": "sources.reading",
-    "run_study": "study.session",
-}
+# Imported on first use, lightest first: every workflow job pays for what this module loads.
+_HOMES = ("errors", "inference.result", "arrays", "vintages.public", "sources.reading", "api")
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'rtdsm' has no attribute {name!r}")
-    return getattr(import_module(f"rtdsm.{_HOMES[name]}"), name)
+    if name in __all__:
+        for home in _HOMES:
+            if found := getattr(import_module(f"rtdsm.{home}"), name, None):
+                return found
+    raise AttributeError(f"module 'rtdsm' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

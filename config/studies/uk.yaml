@@ -1,0 +1,31 @@
+# Real UK vintages from the Bank of England's forecast-evaluation package (rtdsm's `boe` extra).
+name: uk
+title: Does economic activity help to forecast UK inflation?
+frequency: quarterly
+series:
+  CPI: {source: boe, id: cpisa}
+  GDP: {source: boe, id: gdpkp}
+  U: {source: boe, id: unemp}
+variables:                      # Computed inside one vintage at a time.
+  inflation: 400 * diff(log(CPI))
+  d_inflation: diff(inflation)
+  growth: 100 * diff(log(GDP), 4)
+  gap: hp_cycle(100 * log(GDP), 1600)
+  unemployment: 100 * U
+target: {variable: inflation, form: average_change}
+horizons: [1, 4]
+releases: [1, 2, 5, 13]         # Quarter s is scored against vintage s + release.
+models:                         # variable: n takes its newest n values.
+  ar2: {regressors: {d_inflation: 2}}
+  growth: {regressors: {d_inflation: 4, growth: 1}}
+  gap: {regressors: {d_inflation: 4, gap: 1}}
+  unemployment: {regressors: {d_inflation: 4, unemployment: 1}}
+estimation: {scheme: recursive, start: 1993Q1}   # Inflation targeting began in late 1992.
+origins: [2006Q3, null]         # From the first CPI vintage to the newest.
+samples:                        # By target period. The first gives the headline.
+  since 2006: [2006Q3, null]
+  before 2020: [2006Q3, 2019Q4]
+comparisons:
+  - {benchmark: ar2, models: [growth, unemployment]}
+  - {benchmark: growth, models: [gap]}
+seed: 1

@@ -1,0 +1,3 @@
+from rtdsm.cli import main
+
+main()

@@ -1,0 +1,178 @@
+"""Studies from Python, with no Snakemake and no archive."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from rtdsm.comparison.scoring import Rows
+from rtdsm.errors import InputError, concerning
+from rtdsm.report.verdicts import Verdicts
+from rtdsm.sources.catalogue import Places
+from rtdsm.study import tables
+from rtdsm.study.analysis import Analysis
+from rtdsm.study.loading import read_study
+from rtdsm.study.origins import build_origins
+from rtdsm.study.reporting import results_of
+from rtdsm.study.schema import Study
+from rtdsm.study.workspace import subject
+from rtdsm.text import counted, listed
+from rtdsm.vintages.public import Vintages, to_matrix
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Data: TypeAlias = Mapping[str, "Vintages | pd.DataFrame | pd.Series[float]"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecasts:
+    """Every model's forecasts at every origin. :func:`forecast` makes them; :func:`compare` tests them."""
+
+    _analysis: Analysis
+
+    def tidy(self) -> pd.DataFrame:
+        """A row per model, horizon and origin, as in ``forecasts.csv``."""
+        return tables.labelled(tables.forecast_table(self._analysis), self._analysis.study)
+
+    def skipped(self) -> pd.DataFrame:
+        """The origins that made no forecast, and why."""
+        return tables.labelled(tables.skipped_table(self._analysis), self._analysis.study)
+
+    def __repr__(self) -> str:
+        study, calendar = self._analysis.study, self._analysis.panel.calendar
+        first, last = study.frequency.labels([calendar.first_origin, calendar.last_origin])
+        marks = ", simulated data" * study.simulated
+        marks += f", look-ahead: {study.information}" * (study.information != "real_time")
+        return (
+            f"<Forecasts of {study.target.variable} by {counted(len(study.models), 'model')}, horizons "
+            f"{listed(study.horizons)}, origins {first} to {last}{marks}>"
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    """The tests of one or more comparisons. It prints as its verdicts."""
+
+    _study: Study
+    _tables: Mapping[str, pd.DataFrame]
+
+    def tidy(self) -> pd.DataFrame:
+        """A row per comparison, horizon, release, sample and test, as in ``tests.csv``."""
+        return self._tables["tests"].copy()
+
+    def omega(self) -> pd.DataFrame:
+        """The parts of each revision-adjusted variance, as in ``omega.csv``."""
+        return self._tables["omega"].copy()
+
+    def not_run(self) -> pd.DataFrame:
+        """The tests that do not fit each comparison, and why."""
+        return self._tables["not_run"].copy()
+
+    def summary(self) -> str:
+        """The verdicts in plain words."""
+        return Verdicts(results_of(self._study, self._tables["tests"])).summary()
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StudyResults(Comparison):
+    """A whole study: its tests, with its forecasts and revision statistics."""
+
+    forecasts: Forecasts = field(kw_only=True)
+
+    def revisions(self) -> pd.DataFrame:
+        """The revision statistics, as in ``revisions.csv``."""
+        measured = tables.revision_table(self.forecasts._analysis)
+        return tables.labelled(measured, self._study, forecast_based=False)
+
+
+def forecast(
+    data: Data, *, target: str | Mapping[str, str], models: Mapping[str, Any], **settings: Any
+) -> Forecasts:
+    """Make real-time forecasts from series that are named as the formulas and models name them.
+
+    ``target``, ``models`` and any ``settings`` (``variables``, ``horizons``, ``estimation``,
+    ``origins``, ...) are the study file's keys.
+    """
+    return Forecasts(
+        _analyse({"target": target, "models": models, **settings}, data, Places(Path.cwd()))
+    )
+
+
+def compare(
+    forecasts: Forecasts,
+    benchmark: str | Sequence[str],
+    models: str | Sequence[str],
+    *,
+    releases: Sequence[int | str] | None = None,
+    samples: Mapping[str, Sequence[str | None]] | None = None,
+    seed: int | None = None,
+    **tests: Any,
+) -> Comparison:
+    """Run the tests that are valid for ``models`` against ``benchmark``.
+
+    ``tests`` are the keys under ``tests`` in a study file, such as ``level``, ``draws`` and ``only``.
+    """
+    analysis = forecasts._analysis
+    given = analysis.study.resolved()
+    changes = {
+        "releases": releases,
+        "samples": samples,
+        "seed": seed,
+        "tests": given["tests"] | tests,
+    }
+    given |= {key: value for key, value in changes.items() if value is not None}
+    study = Study.of(given | {"comparisons": [{"benchmark": benchmark, "models": models}]})
+    return Comparison(study, _compared(replace(analysis, study=study)))
+
+
+def run_study(
+    study: PathLike | Mapping[str, Any],
+    *,
+    data: Data | None = None,
+    data_dir: PathLike | Sequence[PathLike] = (),
+    **overrides: Any,
+) -> StudyResults:
+    """Run a study file, or a mapping with its keys. ``overrides`` replace whole keys.
+
+    Series in ``data`` are used as given; the others are read from ``data_dir`` or downloaded.
+    Nothing is archived or written.
+    """
+    folders = [data_dir] if isinstance(data_dir, str | os.PathLike) else data_dir
+    given, folder = (
+        (dict(study), Path.cwd())
+        if isinstance(study, Mapping)
+        else (read_study(Path(study)), Path(study).parent)
+    )
+    analysis = _analyse(given | overrides, data or {}, Places.checked(folder, map(Path, folders)))
+    return StudyResults(analysis.study, _compared(analysis), forecasts=Forecasts(analysis))
+
+
+def _analyse(given: dict[str, Any], data: Data, places: Places) -> Analysis:
+    series = dict(given.get("series") or {})
+    if not isinstance(data, Mapping):
+        raise InputError("`data` must map each series' name to its vintages, as {'P': vintages}.")
+    for name in data:
+        series[name] = {"source": "python", **series.get(name, {})}
+    study = Study.of(given | {"series": series})
+    matrices = {}
+    for name, source in study.sources.items():
+        with concerning(subject(name)):
+            matrices[name] = to_matrix(data[name]) if name in data else source.fetch(places).matrix
+    analysis = Analysis(study, build_origins(study, matrices)[0], matrices)
+    analysis.forecast_each()
+    return analysis
+
+
+def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    rows = Rows()
+    for benchmarks, models in analysis.study.contests:
+        rows.extend(analysis.compare(benchmarks, models))
+    return {
+        name: tables.labelled(table, analysis.study)
+        for name, table in tables.comparison_tables(rows).items()
+    }

@@ -1,0 +1,49 @@
+"""The rtdsm command. Each command imports what it needs when it runs, so that --help is instant."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from rtdsm import __version__
+from rtdsm.cli import audit, files, running
+from rtdsm.errors import RtdsmError, disk_errors
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with disk_errors():
+                return super().invoke(ctx)
+        except RtdsmError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_status)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="rtdsm")
+def main() -> None:
+    """Does one forecasting model beat another, using only the data known at the time?
+
+    Start with `rtdsm init my-study`, then `rtdsm run -d my-study`.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # cron's locale may have no Ω.
+            stream.reconfigure(errors="replace")
+
+
+for command in (
+    files.init,
+    running.run,
+    running.update,
+    files.read,
+    audit.log,
+    audit.diff,
+    audit.verify,
+    files.schema,
+):
+    main.add_command(command)

@@ -1,0 +1,156 @@
+"""Running Snakemake for the command line, with calm progress in place of its log.
+
+It runs in this process, so killing rtdsm leaves no scheduler behind to fight the next run.
+"""
+
+import json
+import logging
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import click
+from filelock import FileLock, Timeout
+from tqdm import tqdm
+
+from rtdsm import bundled
+from rtdsm.errors import InputError, RtdsmError
+from rtdsm.study.job import clear_failures, first_failure
+
+# With any of these Snakemake only tells or tidies, and makes no results.
+_NOT_A_RUN = [
+    "dryrun",
+    "dag",
+    "rulegraph",
+    "filegraph",
+    "d3dag",
+    "summary",
+    "detailed_summary",
+    "lint",
+    "report",
+    "list_rules",
+    "list_target_rules",
+    "list_changes",
+    "delete_all_output",
+    "delete_temp_output",
+    "unlock",
+    "touch",
+]
+_OURS = {
+    "config": "put the setting in the study file",
+    "configfile": "give the study as an argument",
+}
+_OURS |= {"directory": "use -d before the --", "snakefile": "rtdsm brings its own"}
+
+
+@contextmanager
+def exclusive(workspace: Path) -> Iterator[None]:
+    """One command at a time in a workspace. Unlike Snakemake's lock, this one dies with its holder."""
+    (workspace / ".snakemake").mkdir(parents=True, exist_ok=True)
+    lock = FileLock(workspace / ".snakemake" / "rtdsm.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        click.echo(f"Waiting for another rtdsm command in {workspace} to finish.", err=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Launch:
+    def __init__(
+        self, workspace: Path, config: Mapping[str, object], arguments: Sequence[str], verbose: bool
+    ) -> None:
+        from snakemake.cli import get_argument_parser
+
+        self.verbose = verbose
+        theirs = get_argument_parser().parse_args(list(arguments)) if arguments else None
+        for name, way_out in _OURS.items():
+            if getattr(theirs, name, None):
+                raise InputError(f"--{name} cannot be passed to Snakemake: {way_out}.")
+        self.makes_results = not any(getattr(theirs, name, None) for name in _NOT_A_RUN)
+        self.makes_everything = self.makes_results and not any(
+            getattr(theirs, name, None) for name in ("targets", "until", "omit_from")
+        )
+        self.argv = [
+            *arguments,
+            *(
+                []
+                if any(getattr(theirs, name, None) for name in ("cores", "profile"))
+                else ["--cores", "all"]
+            ),
+            *("--snakefile", str(bundled.SNAKEFILE), "--directory", str(workspace.absolute())),
+            *("--nolock", "--rerun-incomplete"),
+            *(
+                "--config",
+                *(
+                    f"{key}={json.dumps(value, ensure_ascii=False)}"
+                    for key, value in config.items()
+                ),
+            ),
+        ]
+
+    def run(self, results: Path) -> None:
+        from snakemake.cli import args_to_api, parse_args
+
+        clear_failures(results)
+        log = results / "logs" / "snakemake.log"
+        with ExitStack() as stack:
+            if self.makes_results and not self.verbose:
+                log.parent.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(_progress(stack.enter_context(_errors_to(log))))
+            parser, arguments = parse_args(self.argv)
+            succeeded = args_to_api(arguments, parser)
+        if not succeeded:
+            where = "above" if self.verbose or not self.makes_results else f"in {log}"
+            raise first_failure(results) or RtdsmError(
+                f"the workflow stopped; the cause is {where}. Finished jobs are kept, so running "
+                "the command again resumes."
+            )
+
+
+@contextmanager
+def _errors_to(log: Path) -> Iterator[TextIO]:
+    """Send standard error, the jobs' too, to a file. Yields the terminal."""
+    sys.stderr.flush()
+    with os.fdopen(os.dup(2), "w") as terminal, log.open("wb") as file:
+        os.dup2(file.fileno(), 2)
+        try:
+            yield terminal
+        finally:
+            sys.stderr.flush()
+            os.dup2(terminal.fileno(), 2)
+
+
+@contextmanager
+def _progress(terminal: TextIO) -> Iterator[None]:
+    """A bar on a terminal; elsewhere, as in cron's mail, one line."""
+    layout = "{desc:<18} {bar} {n_fmt}/{total_fmt} jobs, {elapsed}"
+    bar = tqdm(
+        file=terminal, disable=None, leave=False, bar_format=layout, ncols=72, desc="starting"
+    )
+
+    def watch(record: logging.LogRecord) -> bool:
+        fields: dict[str, Any] = vars(record)
+        if total := fields.get("stats", {}).get("total"):
+            bar.reset(total)
+            if bar.disable:
+                print(f"Running {total} jobs.", file=terminal, flush=True)
+        elif "done" in fields:
+            bar.update(fields["done"] - bar.n)
+        elif "rule_name" in fields:
+            bar.set_description_str(fields["rule_name"].replace("_", " "))
+        return True
+
+    logger = logging.getLogger("snakemake.logging")
+    logger.addFilter(watch)
+    try:
+        yield
+    finally:
+        logger.removeFilter(watch)
+        bar.close()

@@ -1,0 +1,71 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+directory = click.option(
+    "-d",
+    "--directory",
+    type=click.Path(path_type=Path, file_okay=False),
+    default=".",
+    metavar="DIR",
+    help="The workspace, which holds archive/ and results/. Default: here.",
+)
+data_dir = click.option(
+    "--data-dir",
+    type=PATH,
+    multiple=True,
+    metavar="DIR",
+    help="Take files downloaded by hand from here, in place of the network. May be repeated.",
+)
+verbose = click.option("-v", "--verbose", is_flag=True, help="Show Snakemake's log.")
+snakemake_arguments = click.option("--snakemake-arguments", multiple=True, hidden=True)
+
+
+def read_options(command: _Command) -> _Command:
+    """Spelt out here, and tested against ``ReadOptions``, to keep pydantic out of --help."""
+    for name, values, text in reversed(
+        [
+            ("column", "NAME", "The series to take from a file with several."),
+            ("sheet", "NAME", "The sheet to take from a workbook with several."),
+            ("frequency", "annual|quarterly|monthly", "Where dates do not show it."),
+            ("date-order", "day_first|month_first", "How to read 01/02/2024."),
+            ("decimal", "point|comma", "How to read 1,234."),
+            ("missing", "MARK", "Another mark for a missing value; '' for none. May be repeated."),
+            ("duplicates", "first|last", "Which of two conflicting values to keep."),
+            ("future-values", "drop|keep", "For values dated after their vintage."),
+            ("rows", "complete|changes", "Whether a long table lists only changes."),
+        ]
+    ):
+        command = click.option(f"--{name}", metavar=values, multiple=name == "missing", help=text)(
+            command
+        )
+    return command
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value not in (None, ())}
+
+
+class PassesOn(click.Command):
+    """Whatever follows ``--`` is Snakemake's."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if "--" in args:
+            split = args.index("--")
+            args = [*args[:split], *(f"--snakemake-arguments={one}" for one in args[split + 1 :])]
+        return super().parse_args(ctx, args)
+
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return [*super().collect_usage_pieces(ctx), "[-- SNAKEMAKE ARGS]"]
+
+
+def echo_list(lines: Sequence[str], indent: str = "  ") -> None:
+    for line in lines:
+        click.echo(f"{indent}{line}")

@@ -1,0 +1,160 @@
+"""rtdsm run and rtdsm update."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rtdsm import bundled
+from rtdsm.cli import options
+from rtdsm.errors import InputError, RtdsmError
+
+if TYPE_CHECKING:
+    from rtdsm.archive.store import MissingVintages
+    from rtdsm.cli.launch import Launch
+    from rtdsm.study.workspace import Workspace
+
+
+@click.command(cls=options.PassesOn)
+@click.argument("study", required=False, type=options.PATH)
+@options.directory
+@options.data_dir
+@click.option(
+    "--lock", type=options.PATH, metavar="FILE", help="Repeat a past run from the archive, offline."
+)
+@options.verbose
+@options.snakemake_arguments
+def run(
+    study: Path | None,
+    directory: Path,
+    data_dir: Sequence[Path],
+    lock: Path | None,
+    verbose: bool,
+    snakemake_arguments: Sequence[str],
+) -> None:
+    """Run a study from the archive, fetching only what it lacks.
+
+    STUDY is a study file or an example's name. By default it is study.yaml in the workspace or
+    here, and failing that the US study.
+    """
+    from rtdsm.cli.launch import exclusive
+
+    if lock and study:
+        click.echo(f"Note: the lock file holds its own study, so {study} is not read.", err=True)
+    workspace, launch = _prepare(study, directory, data_dir, lock, snakemake_arguments, verbose)
+    with exclusive(directory):
+        for notice in workspace.unarchived_files():
+            click.echo(f"Note: {notice}", err=True)
+        if launch.makes_results:
+            for name in workspace.fetch_lacking():
+                click.echo(f"Fetching {name}.", err=True)
+        _make(workspace, launch, tell_changes=bool(lock))
+
+
+@click.command(cls=options.PassesOn)
+@click.argument("study", required=False, type=options.PATH)
+@options.directory
+@options.data_dir
+@click.option(
+    "--missing-vintages",
+    type=click.Choice(["refuse", "keep", "drop"]),
+    default="refuse",
+    help="If a delivery lacks stored vintages: refuse it (default), keep them, or drop them.",
+)
+@options.verbose
+@options.snakemake_arguments
+def update(
+    study: Path | None,
+    directory: Path,
+    data_dir: Sequence[Path],
+    missing_vintages: MissingVintages,
+    verbose: bool,
+    snakemake_arguments: Sequence[str],
+) -> None:
+    """Ask every source, rerun what is stale, and say what changed."""
+    from rtdsm.cli.launch import exclusive
+
+    workspace, launch = _prepare(study, directory, data_dir, None, snakemake_arguments, verbose)
+    if not launch.makes_results:
+        raise InputError(
+            "An update changes the archive. Pass these Snakemake arguments to `rtdsm run`."
+        )
+    with exclusive(directory):
+        failures = []
+        for name in workspace.study.sources:
+            # One source's failure must not cost the archive what the others have today.
+            try:
+                changes = workspace.refresh(name, missing_vintages)
+            except RtdsmError as error:
+                failures.append(error)
+            else:
+                options.echo_list(changes.sentences(), f"{name}: ")
+        if failures:
+            messages = dict.fromkeys(map(str, failures))
+            failures[0].args = ("\nError: ".join(messages),)
+            raise failures[0]
+        _make(workspace, launch, tell_changes=True)
+
+
+def _study_file(study: Path | None, directory: Path) -> Path:
+    if study is None:
+        usual = [directory / "study.yaml", Path("study.yaml"), Path("config/config.yaml")]
+        if found := next(filter(Path.is_file, usual), None):
+            return found
+        click.echo("There is no study.yaml here, so this is the US example.", err=True)
+        return bundled.example("us")
+    if (study / "study.yaml").is_file():
+        return study / "study.yaml"
+    if not study.is_file() and str(study) in bundled.examples():
+        return bundled.example(str(study))
+    if not study.exists():
+        raise InputError(f"{study}: there is no such study file. `rtdsm init` writes one.")
+    return study
+
+
+def _prepare(
+    study: Path | None,
+    directory: Path,
+    data_dir: Sequence[Path],
+    lock: Path | None,
+    arguments: Sequence[str],
+    verbose: bool,
+) -> tuple[Workspace, Launch]:
+    from rtdsm.cli.launch import Launch
+    from rtdsm.study.workspace import Workspace
+
+    path = lock or _study_file(study, directory)
+    workspace = Workspace.open(directory, path, data_dir, lock)
+    config: dict[str, object] = {"lock" if lock else "study": str(path.absolute())}
+    if workspace.places.data_folders:
+        config["data_dir"] = list(map(str, workspace.places.data_folders))
+    return workspace, Launch(directory, config, arguments, verbose)
+
+
+def _make(workspace: Workspace, launch: Launch, tell_changes: bool) -> None:
+    from rtdsm.archive.runs import runs_of
+
+    runs_before = runs_of(workspace.archive, workspace.study.name)
+    if launch.makes_results:
+        workspace.check()
+    launch.run(workspace.results)
+    if not launch.makes_everything:
+        return
+    cache = workspace.results / "cache"
+    if (
+        tell_changes
+        and not workspace.lock
+        and runs_before == runs_of(workspace.archive, workspace.study.name)
+    ):
+        click.echo("The conclusions are unchanged.")
+    else:
+        if tell_changes:
+            account = json.loads((cache / "account.json").read_bytes())
+            click.echo(f"\n{account['headline']}")
+            options.echo_list([*account["setup"], *account["conclusions"]])
+        click.echo(f"\n{(cache / 'summary.txt').read_text(encoding='utf-8')}\n")
+    click.echo(f"Report: {workspace.results / 'report.html'}")

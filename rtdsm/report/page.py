@@ -1,0 +1,134 @@
+"""The report: one HTML file that needs no network."""
+
+import base64
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from rtdsm.inference.names import TITLES
+from rtdsm.report import tables, wording
+from rtdsm.report.canvas import Canvas, Chart
+from rtdsm.report.content import Content, View
+from rtdsm.report.figures import Figures
+from rtdsm.report.tables import Table
+from rtdsm.report.verdicts import MOST_IN_HEADLINE, Outcome, Verdicts
+
+# Beyond this many pairs, each test's row is left to tests.csv.
+_MOST_IN_DETAIL = 12
+_MARKS = {
+    Outcome.MODEL: ("model", "▲"),
+    Outcome.BENCHMARK: ("benchmark", "▼"),
+    Outcome.NEITHER: ("neither", "●"),
+    Outcome.CONTENT: ("content", "◆"),
+    Outcome.UNTESTED: ("untested", "○"),
+}
+
+
+@dataclass(frozen=True)
+class Page:
+    html: str
+    charts: list[Chart]
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("rtdsm.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = lambda chart: base64.b64encode(chart.files["svg"]).decode()
+    environment.globals |= {"wording": wording, "marks": _MARKS, "titles": TITLES}
+    return environment
+
+
+def build_page(content: Content, verdicts: Verdicts, formats: tuple[str, ...] = ("svg",)) -> Page:
+    results = content.results
+    figures = Figures(content, verdicts, Canvas(results.stamp, formats))
+    forecasts = content.tables["forecasts"]
+    releases = [
+        str(c).removeprefix("actual_")
+        for c in forecasts
+        if str(c).startswith("actual_") and "vintage" not in str(c)
+    ]
+    paths = {
+        (h, k): figures.forecasts(h, k)
+        for h in forecasts["horizon"].unique().tolist()
+        for k in releases
+    }
+    overview, accuracy = tables.verdict_table(verdicts), tables.accuracy_table(content)
+    panels = [
+        {
+            "view": view,
+            "verdicts": [
+                verdicts.of_pair(*pair, view)
+                for pair in results.pairs
+                if len(results.pairs) <= MOST_IN_HEADLINE
+            ],
+            "overview": _within(overview, view),
+            "charts": [figures.intervals(view), figures.cumulative_loss(view)],
+            "accuracy": _within(accuracy, view),
+            "tests": list(_tests(verdicts, view)),
+        }
+        for view in results.views
+    ]
+    revision_charts = figures.revisions()
+    html = (
+        templates()
+        .get_template("report.html")
+        .render(
+            content=content,
+            results=results,
+            verdicts=verdicts,
+            panels=panels,
+            axes={
+                name: list(dict.fromkeys(getattr(view, name) for view in results.views))
+                for name in View._fields
+            },
+            paths=paths,
+            pair_tables=[tables.pair_table(verdicts, *pair) for pair in results.pairs],
+            newest=tables.newest_forecasts(content),
+            revision_charts=revision_charts,
+            revision_tables=tables.revision_tables(content),
+            irregular=tables.irregular_origins(content),
+            not_run=_not_run(content),
+        )
+    )
+    in_panels: list[Any] = [chart for panel in panels for chart in panel["charts"]]
+    return Page(html, [*in_panels, *paths.values(), *revision_charts])
+
+
+def _within(table: Table, view: View) -> Table:
+    columns = ["Horizon", "Release", "Sample"]
+    chosen = (table.frame[columns] == list(view)).all(axis="columns")
+    return replace(table, frame=table.frame[chosen].drop(columns=columns))
+
+
+def _tests(verdicts: Verdicts, view: View) -> Iterator[Table]:
+    detailed = verdicts.results.pairs[:_MOST_IN_DETAIL]
+    for (benchmark, model, where), rows in verdicts.cells.items():
+        if where == view and (benchmark, model) in detailed:
+            yield tables.tests_table(rows, f"Every test of {model} against {benchmark}")
+        elif where == view and rows[0]["relation"] == "set":
+            who = model if len(model) < 60 else f"{model.count(' | ') + 1} models"
+            yield tables.tests_table(rows, f"Joint tests of {who} against {benchmark}")
+
+
+def _not_run(content: Content) -> Table:
+    rows = content.tables["not_run"]
+    rows = rows.assign(
+        Comparison=rows["model"] + " against " + rows["benchmark"], test=rows["test"].map(TITLES)
+    )
+    by_pair = (
+        rows.groupby(["Comparison", "reason"], sort=False)["test"].agg("; ".join).reset_index()
+    )
+    grouped = by_pair.groupby(["reason", "test"], sort=False)["Comparison"].agg(
+        lambda names: names.iloc[0][:80] if len(names) == 1 else f"{len(names)} comparisons"
+    )
+    frame = grouped.reset_index().set_axis(["Reason", "Tests", "For"], axis="columns")
+    return Table("not-run", "Tests that do not fit, and why", frame[["For", "Reason", "Tests"]])

@@ -1,0 +1,165 @@
+"""A study's computations on its panel. The workflow's jobs and the Python interface share them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from rtdsm.comparison.contenders import Contender, Settings
+from rtdsm.comparison.scoring import Rows, Scoring, compare_pair, compare_set
+from rtdsm.errors import InputError, concerning
+from rtdsm.forecasting.derived import bounded, combined, made_elsewhere
+from rtdsm.forecasting.forecasts import Forecasts, make_forecasts
+from rtdsm.forecasting.information import Exercise, Information
+from rtdsm.forecasting.model import Target
+from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.inference.result import Draws
+from rtdsm.study.schema import Study, forecasts_key
+from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.matrix import Matrix
+from rtdsm.vintages.panel import Panel
+
+Key = tuple[str, int, Information]  # A model, a horizon and an information setting.
+
+
+@dataclass(frozen=True)
+class Analysis:
+    study: Study
+    panel: Panel
+    files: Mapping[str, Matrix] = field(default_factory=dict)  # Forecasts made elsewhere.
+    made: dict[Key, Forecasts] = field(default_factory=dict)
+
+    @cached_property
+    def formulas(self) -> Formulas:
+        return self.study.formulas()
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        target = Target(self.study.target.variable, self.study.target.form)
+        return Outcomes(self.panel, self.formulas, target)
+
+    @cached_property
+    def scoring(self) -> Scoring:
+        study, tests = self.study, self.study.tests
+        settings = Settings(
+            draws=Draws(tests.draws, study.seed), **tests.model_dump(exclude={"draws"})
+        )
+        samples = {
+            name: (study.period(a), study.period(b)) for name, (a, b) in study.samples.items()
+        }
+        return Scoring(study.releases, samples, settings)
+
+    def exercise(self, information: Information) -> Exercise:
+        return Exercise(
+            self.panel, self.formulas, self.outcomes.target, information, self.study.short_vintage
+        )
+
+    def forecasts(
+        self, name: str, horizon: int, information: Information | None = None
+    ) -> Forecasts:
+        key = (name, horizon, information or self.study.information)
+        if key not in self.made:
+            with concerning(f"model '{name}'"):
+                self.made[key] = self._make(*key)
+        return self.made[key]
+
+    def _make(self, name: str, horizon: int, information: Information) -> Forecasts:
+        section, exercise = self.study.models[name], self.exercise(information)
+        if section.combine and section.of:
+            members = {
+                member: self.forecasts(member, horizon, information) for member in section.of
+            }
+            forecasts = combined(members, section.combine)
+        elif section.forecasts:
+            matrix = self.files[forecasts_key(name)]
+            if section.forecasts.vintage_day:
+                matrix = matrix.redated(section.forecasts.vintage_day)
+            forecasts = made_elsewhere(
+                matrix, exercise, horizon, self.study.day, section.holds == "variable"
+            )
+        else:
+            forecasts = make_forecasts(exercise, self.study.regression(name), horizon)
+        return bounded(forecasts, *section.bounds) if section.bounds else forecasts
+
+    def forecast_with_final(self, name: str) -> None:
+        """Every horizon, and the same on final data, which the report sets beside them."""
+        for horizon in self.study.horizons:
+            self.forecasts(name, horizon)
+            if not self._from_elsewhere(name):
+                try:
+                    self.forecasts(name, horizon, "final")
+                except InputError:  # A diagnostic that cannot be made must not stop the study.
+                    continue
+
+    def _from_elsewhere(self, name: str) -> bool:
+        return any(self.study.models[part].forecasts for part in self.study.with_members([name]))
+
+    def contender(self, name: str, horizon: int) -> Contender:
+        study, section = self.study, self.study.models[name]
+        parts = [part for part in study.with_members([name]) if study.models[part].is_regression]
+        return Contender(
+            name,
+            self.forecasts(name, horizon),
+            () if self._from_elsewhere(name) else tuple(map(study.regression, parts)),
+            section.is_regression and not (section.bounds or section.select_lags),
+            self.exercise(study.information),
+            self.outcomes,
+        )
+
+    def require_samples(self, names: Sequence[str]) -> None:
+        """Every sample must hold something to score. Some of its releases may be still to come."""
+        label = self.study.frequency.label
+        forecast, filled = [], set()
+        for horizon in self.study.horizons:
+            contenders = [self.contender(name, horizon) for name in names]
+            common = np.sum([one.values for one in contenders], axis=0)
+            forecast += self.panel.calendar.periods[~np.isnan(common)].tolist()
+            cells = self.scoring.cells(contenders[0])
+            filled |= {
+                labels["sample"] for labels, actual in cells if not np.isnan(actual + common).all()
+            }
+        for sample in self.study.samples:
+            if sample not in filled:
+                who = " and ".join(f"'{name}'" for name in names)
+                span = (
+                    f"targets from {label(min(forecast))} to {label(max(forecast))}"
+                    if forecast
+                    else "no target that has been published"
+                )
+                raise InputError(
+                    f"sample '{sample}' is empty: it has no forecast with an outcome. Together, {who} "
+                    f"forecast {span}. Samples select by target period: change it, the `origins` "
+                    "or the `releases`."
+                )
+
+    def compare(self, benchmarks: Sequence[str], models: Sequence[str]) -> Rows:
+        """The tests of one pair, or the joint tests of a set."""
+        is_pair = len(benchmarks) == len(models) == 1
+        if is_pair:
+            self.require_samples([*benchmarks, *models])
+        rows = Rows()
+        for h in self.study.horizons:
+            first, second = (
+                [self.contender(name, h) for name in side] for side in (benchmarks, models)
+            )
+            rows.extend(
+                compare_pair(first[0], second[0], self.scoring)
+                if is_pair
+                else compare_set(first, second, self.scoring)
+            )
+        return rows
+
+    def forecast_each(self) -> None:
+        for name in self.study.models:
+            for horizon in self.study.horizons:
+                self.forecasts(name, horizon)
+
+    def check(self) -> None:
+        """Raise whatever error the study's data would cause later."""
+        vintages = self.panel.calendar.vintages
+        for name in dict.fromkeys([self.study.target.variable, *self.study.revision_variables]):
+            self.panel.variables(self.formulas, [name], vintages)
+        self.forecast_each()
+        for pair in self.study.pairs:
+            self.require_samples(pair)

@@ -1,0 +1,78 @@
+"""The parquet files that jobs pass to each other. They are a cache, rebuilt whenever rtdsm changes."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rtdsm.archive import snapshot
+from rtdsm.archive.store import Arrival
+from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.forecasting.information import Information
+from rtdsm.storage import write_atomically
+from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.panel import Calendar, Panel
+
+_ABOUT = b"about"
+_ARRAYS = [f.name for f in fields(Forecasts) if f.name not in ("horizon", "notes", "skipped")]
+
+
+def _write(path: Path, table: Any, about: object) -> None:
+    metadata = {**(table.schema.metadata or {}), _ABOUT: json.dumps(about)}
+    sink = pa.BufferOutputStream()
+    pq.write_table(table.replace_schema_metadata(metadata), sink)
+    write_atomically(path, bytes(sink.getvalue()))
+
+
+def _read(path: Path, columns: list[str] | None = None) -> tuple[Any, Any]:
+    file = pq.ParquetFile(path)
+    return file.read(columns, use_threads=False), json.loads(file.schema_arrow.metadata[_ABOUT])
+
+
+def write_arrival(path: Path, arrival: Arrival) -> None:
+    table = pq.ParquetFile(pa.BufferReader(snapshot.encode(arrival.matrix))).read()
+    _write(path, table, [arrival.location, arrival.raw, arrival.notes])
+
+
+def read_arrival(path: Path) -> Arrival:
+    return Arrival(snapshot.decode(path.read_bytes(), path), *_read(path, [])[1])
+
+
+def write_panel(path: Path, panel: Panel) -> None:
+    table = pa.table({name: values.ravel() for name, values in panel.series.items()})
+    _write(path, table, asdict(panel.calendar))
+
+
+def read_panel(path: Path, series: Iterable[str]) -> Panel:
+    table, about = _read(path, list(series))
+    calendar = Calendar(**about | {"frequency": Frequency(about["frequency"])})
+    shape = (len(calendar.vintages), len(calendar.periods))
+    return Panel(
+        calendar, {name: table[name].to_numpy().reshape(shape) for name in table.column_names}
+    )
+
+
+def write_forecasts(path: Path, made: Mapping[tuple[int, Information], Forecasts]) -> None:
+    """One model's forecasts, a row for each horizon and information setting."""
+    columns = {name: [getattr(one, name).ravel() for one in made.values()] for name in _ARRAYS}
+    about = [
+        [*key, list(one.notes.items()), list(one.skipped.items())] for key, one in made.items()
+    ]
+    _write(path, pa.table(columns), about)
+
+
+def read_forecasts(path: Path) -> dict[tuple[int, Information], Forecasts]:
+    table, about = _read(path)
+    made = {}
+    for row, (horizon, information, notes, skipped) in enumerate(about):
+        arrays = {name: np.asarray(table[name][row].values) for name in _ARRAYS}
+        arrays["regressors"] = arrays["regressors"].reshape(len(arrays["origins"]), -1)
+        made[horizon, information] = Forecasts(
+            horizon, **arrays, notes=dict(notes), skipped=dict(skipped)
+        )
+    return made

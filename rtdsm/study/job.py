@@ -1,0 +1,66 @@
+"""The bridge from a Snakemake script to one library call."""
+
+import json
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rtdsm.errors import RtdsmError, disk_errors
+
+_FAILURE = ".failure.json"
+
+
+@dataclass(frozen=True)
+class Job:
+    snakemake: Any
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return dict(json.loads(self.snakemake.params.settings))
+
+    def input(self, name: str) -> Path:
+        return Path(self.snakemake.input[name])
+
+    def inputs(self, name: str) -> list[Path]:
+        paths = self.snakemake.input.get(name, [])
+        return [Path(paths)] if isinstance(paths, str) else list(map(Path, paths))
+
+    def output(self, name: str) -> Path:
+        return Path(self.snakemake.output[name])
+
+
+def run(work: Callable[[Job], None], snakemake: Any) -> None:
+    """Do a job's work. A user's mistake is left where the workflow's last words can quote it."""
+    log = Path(snakemake.log[0])
+    try:
+        with disk_errors():
+            work(Job(snakemake))
+            log.write_text("Done.\n")
+    except RtdsmError as error:
+        print(error, file=sys.stderr)
+        log.write_text(f"{error}\n", encoding="utf-8")
+        log.with_suffix(_FAILURE).write_text(json.dumps([str(error), error.exit_status]))
+        sys.exit(error.exit_status)
+    except Exception:
+        log.write_text(traceback.format_exc(), encoding="utf-8")
+        raise
+
+
+def clear_failures(results: Path) -> None:
+    for path in results.glob(f"logs/**/*{_FAILURE}"):
+        path.unlink()
+
+
+def first_failure(results: Path) -> RtdsmError | None:
+    """Jobs that run side by side often fail for one reason, and one message is enough."""
+    for path in sorted(results.glob(f"logs/**/*{_FAILURE}")):
+        if content := path.read_bytes():
+            message, status = json.loads(content)
+            error = RtdsmError(message)
+            error.exit_status = status
+            return error
+    return None

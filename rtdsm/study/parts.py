@@ -1,0 +1,231 @@
+"""The sections of a study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from rtdsm.forecasting.model import Criterion, Form
+from rtdsm.inference.blocks import BlockScheme
+from rtdsm.inference.longrun import KernelName
+from rtdsm.inference.names import TITLES
+from rtdsm.inference.realtime import Scheme
+from rtdsm.settings import AnyCase, Strict, as_list
+from rtdsm.sources.catalogue import File
+from rtdsm.sources.options import Period
+from rtdsm.text import suggestion
+
+_MOST_PERIODS = 240
+
+
+def _distinct(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    for item in items:
+        if items.count(item) > 1:
+            raise ValueError(f"{item} is listed twice.")
+    if not items:
+        raise ValueError("the list is empty.")
+    return items
+
+
+def _whole(given: object, least: int, what: str) -> int:
+    text = str(given).strip().removesuffix(".0")
+    if not text.isdecimal() or not least <= int(text) <= _MOST_PERIODS:
+        raise ValueError(f"'{text[:40]}' is not {what}.")
+    return int(text)
+
+
+def _release(given: object) -> object:
+    if str(given).strip().lower() == "final":
+        return "final"
+    return _whole(given, 1, f"a release. Give a whole number from 1 to {_MOST_PERIODS}, or final")
+
+
+def _lags(given: object) -> object:
+    if isinstance(given, list | tuple | range):
+        what = "a lag. Lags count from 0, the newest period known; a negative one would look ahead"
+        return sorted(_whole(lag, 0, what) for lag in given)
+    return list(
+        range(_whole(given, 1, "a number of lags. Give 1 or more, or a list such as [0, 3]"))
+    )
+
+
+def _regressors(given: object) -> object:
+    if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):
+        return dict.fromkeys(given, 1)
+    return {} if given is None else given
+
+
+def _span(given: object) -> object:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(
+            "give a first and a last period, as [1970Q1, 2003Q4]; null leaves an end open."
+        )
+    return given
+
+
+def _in_order(span: tuple[str | None, str | None]) -> tuple[str | None, str | None]:
+    if span[0] and span[1] and span[0] > span[1]:
+        raise ValueError(f"it is empty: it starts in {span[0]}, after it ends in {span[1]}.")
+    return span
+
+
+def _test_name(name: str) -> str:
+    if name not in TITLES:
+        raise ValueError(f"'{name}' is not a test. {suggestion(name, list(TITLES))}")
+    return name
+
+
+def _forecast_file(given: object) -> object:
+    given = {"path": given} if isinstance(given, str) else given
+    if isinstance(given, dict):
+        return {"source": "file", "future_values": "keep", "rows": "complete"} | given
+    return given
+
+
+_Release = Annotated[Annotated[int, Field(ge=1)] | Literal["final"], BeforeValidator(_release)]
+_Horizon = Annotated[int, Field(ge=1, le=_MOST_PERIODS)]
+_Test = Annotated[
+    str, AnyCase, AfterValidator(_test_name), Field(json_schema_extra={"enum": [*TITLES]})
+]
+_Distinct = AfterValidator(_distinct)
+
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str]), _Distinct
+]
+Horizons = Annotated[
+    tuple[_Horizon, ...],
+    BeforeValidator(as_list, json_schema_input_type=_Horizon | list[_Horizon]),
+    _Distinct,
+]
+Releases = Annotated[
+    tuple[_Release, ...],
+    BeforeValidator(as_list, json_schema_input_type=_Release | list[_Release]),
+    _Distinct,
+]
+Lags = Annotated[
+    tuple[int, ...], BeforeValidator(_lags, json_schema_input_type=int | list[int]), _Distinct
+]
+Span = Annotated[
+    tuple[Period | None, Period | None], BeforeValidator(_span), AfterValidator(_in_order)
+]
+
+
+class TargetSection(Strict):
+    variable: str = Field(description="The series or variable to forecast.")
+    form: Annotated[Form, AnyCase] = Field(
+        "level", description="What of it is forecast at horizon h."
+    )
+
+
+class Estimation(Strict):
+    scheme: Annotated[Scheme, AnyCase] = Field(
+        "recursive", description="How the sample moves with the origin."
+    )
+    start: Period | None = Field(
+        None, description="The first one-step target of the estimation sample."
+    )
+    window: int | None = Field(
+        None, ge=2, description="The number of rows in a rolling or fixed window."
+    )
+
+    def over(self, study: "Estimation") -> "Estimation":
+        """A model's own settings, with the study's for those that it leaves out."""
+        own = self.model_dump(exclude_unset=True)
+        if own.get("scheme") == "recursive":
+            own.setdefault("window", None)
+        return study.model_copy(update=own)
+
+    def problem(self) -> str | None:
+        if self.scheme == "rolling" and self.window is None:
+            return "a rolling scheme needs `window`, its number of rows."
+        if self.scheme == "recursive" and self.window is not None:
+            return "a recursive scheme has no `window`. Remove it, or set `scheme: rolling`."
+        return None
+
+
+class ModelSection(Strict):
+    """A regression, a combination of other models, or forecasts made elsewhere."""
+
+    regressors: Annotated[
+        dict[str, Lags],
+        BeforeValidator(_regressors, json_schema_input_type=dict[str, Lags] | list[str] | None),
+    ] = Field({}, description="variable: n takes lags 0 to n-1; a list names the lags.")
+    intercept: bool = Field(
+        True, description="Without it and without regressors, the forecast is zero."
+    )
+    estimation: Estimation | None = Field(None, description="Where it differs from the study's.")
+    select_lags: Annotated[Criterion | None, AnyCase] = Field(
+        None, description="Choose the number of lags at each origin, up to those given."
+    )
+    bounds: tuple[float | None, float | None] | None = Field(
+        None, description="The lowest and highest forecast allowed; null leaves an end open."
+    )
+    combine: Annotated[Literal["mean", "median"] | None, AnyCase] = Field(
+        None, description="Combine the forecasts of the models under `of`."
+    )
+    of: Names | None = Field(None, description="The models to combine.")
+    forecasts: Annotated[
+        File | None,
+        BeforeValidator(_forecast_file, json_schema_input_type=str | dict[str, Any] | None),
+    ] = Field(None, description="A file of forecasts made elsewhere: origin, target, forecast.")
+    holds: Annotated[Literal["target", "variable"] | None, AnyCase] = Field(
+        None, description="Whether that file forecasts the target itself or each period's variable."
+    )
+
+    @property
+    def is_regression(self) -> bool:
+        return self.combine is None and self.forecasts is None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        of_regression = self.regressors or not self.intercept or self.estimation or self.select_lags
+        if (
+            sum(map(bool, [of_regression, self.combine or self.of, self.forecasts or self.holds]))
+            > 1
+        ):
+            raise ValueError(
+                "a model has `regressors`, `combine` or `forecasts`, and only one of them."
+            )
+        if bool(self.combine) != bool(self.of):
+            raise ValueError("`combine` (mean or median) and `of` (a list of models) go together.")
+        if self.holds and not self.forecasts:
+            raise ValueError("`holds` describes a file of `forecasts`, and there is none.")
+        if self.select_lags and not self.regressors:
+            raise ValueError("`select_lags` needs `regressors` with the most lags to try.")
+        lower, upper = self.bounds or (None, None)
+        if lower is not None and upper is not None and lower > upper:
+            raise ValueError("`bounds` are the lowest forecast and then the highest.")
+        return self
+
+
+class Comparison(Strict):
+    benchmark: Names = Field(description="The model to beat, or several that must all be beaten.")
+    models: Names = Field(description="Its rivals.")
+
+
+class Tests(Strict):
+    level: float = Field(0.05, gt=0, le=0.5, description="The significance level of the verdicts.")
+    kernel: Annotated[KernelName, AnyCase] = Field(
+        "bartlett", description="For long-run variances."
+    )
+    bandwidth: int | None = Field(None, ge=0, le=1000, description="Their lags; by default 2(h-1).")
+    harvey_correction: bool = Field(False, description="Correct Diebold-Mariano for small samples.")
+    draws: int = Field(1999, ge=99, le=1_000_000, description="Bootstrap and simulation draws.")
+    block_scheme: Annotated[BlockScheme | None, AnyCase] = Field(
+        None, description="For block bootstraps; by default each paper's own."
+    )
+    block_length: int | None = Field(None, ge=1, description="Their (mean) length.")
+    only: Annotated[tuple[_Test, ...], BeforeValidator(as_list), _Distinct] | None = Field(
+        None, description="Run these tests and no others."
+    )
+
+
+class Revisions(Strict):
+    variables: Names | None = Field(None, description="By default the target and the regressors.")
+    releases: Releases | None = Field(None, description="By default 1, 2 and two years later.")
+    sample: Span = Field(
+        (None, None), description="By default from the first vintage to the last origin."
+    )
+
+
+class Report(Strict):
+    pdf: bool = Field(False, description="Save each figure as PDF as well as SVG.")

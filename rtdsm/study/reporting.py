@@ -1,0 +1,172 @@
+"""Putting a study into the words and tables that the report and the exports are made from."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from rtdsm.archive.ledger import DeliveryEntry
+from rtdsm.report.content import Account, Content, Results
+from rtdsm.study.analysis import Analysis
+from rtdsm.study.lock import software
+from rtdsm.study.schema import Study
+from rtdsm.text import listed
+
+
+def results_of(study: Study, tests: pd.DataFrame) -> Results:
+    return Results(tests, study.frequency, study.tests.level, study.information, study.simulated)
+
+
+def build_content(
+    analysis: Analysis,
+    tables: Mapping[str, pd.DataFrame],
+    snapshots: Mapping[str, DeliveryEntry],
+    account: Account,
+) -> Content:
+    study = analysis.study
+    credits = dict.fromkeys(filter(None, (source.credit() for source in study.sources.values())))
+    noted: dict[str, list[str]] = {}
+    for name, entry in snapshots.items():
+        for note in entry["notes"]:
+            noted.setdefault(note, []).append(name)
+    return Content(
+        name=study.name,
+        title=study.title or f"Which model forecasts {study.target.variable} better?",
+        results=results_of(study, tables["tests"]),
+        tables=tables,
+        target=_target(study),
+        variable=study.target.variable,
+        history=analysis.outcomes.history,
+        calendar=analysis.panel.calendar,
+        models={name: _model(study, name) for name in study.models},
+        facts=_facts(analysis),
+        provenance=pd.DataFrame(
+            [_provenance(study, name, entry) for name, entry in snapshots.items()]
+        ),
+        remarks=[f"{listed(names)}: {note}" for note, names in noted.items()]
+        + [f"Data: {c}" for c in credits],
+        account=account,
+    )
+
+
+def _target(study: Study) -> str:
+    variable = study.target.variable
+    return {
+        "level": variable,
+        "change": f"the change in {variable} over the horizon",
+        "average": f"average {variable} over the horizon",
+        "average_change": f"average {variable} over the horizon, less its latest value",
+    }[study.target.form]
+
+
+def _model(study: Study, name: str) -> str:
+    section = study.models[name]
+    if section.forecasts:
+        text = f"Forecasts made elsewhere, from {section.forecasts.path}"
+    elif section.combine:
+        text = f"The {section.combine} of {listed(section.of or ())}"
+    elif not (section.regressors or section.intercept):
+        text = "A forecast of zero"
+    else:
+        terms = ["an intercept"] * section.intercept + [
+            f"{variable} (lag{'s' * (len(lags) > 1)} {_lags(lags)})"
+            for variable, lags in section.regressors.items()
+        ]
+        estimation = study.estimation_of(name)
+        text = f"Least squares on {listed(terms, 20)}; {estimation.scheme} window"
+        text += f" of {estimation.window}" * bool(
+            estimation.window
+        ) + f" from {estimation.start}" * bool(estimation.start)
+        text += f"; lags chosen by {str(section.select_lags).upper()} at each origin" * bool(
+            section.select_lags
+        )
+    for bound, side in zip(section.bounds or (), ["below", "above"], strict=False):
+        text += "" if bound is None else f"; bounded {side} at {bound:g}"
+    return f"{text}."
+
+
+def _lags(lags: tuple[int, ...]) -> str:
+    unbroken = len(lags) > 2 and lags[-1] - lags[0] == len(lags) - 1
+    return f"{lags[0]} to {lags[-1]}" if unbroken else ", ".join(map(str, lags))
+
+
+def _facts(analysis: Analysis) -> dict[str, str]:
+    study, calendar, tests = analysis.study, analysis.panel.calendar, analysis.study.tests
+    label, noun = study.frequency.label, study.frequency.noun
+    middle = "the month" if study.frequency.months == 1 else f"the {noun}'s middle month"
+    day = f"the last day of the {noun}" if study.day == "end" else f"the 15th of {middle}"
+    bandwidth = "2(h − 1)" if tests.bandwidth is None else tests.bandwidth
+    facts = {
+        "Name": study.name,
+        "Origins": (
+            f"{label(calendar.first_origin)} to {label(calendar.last_origin)}. Each uses what was public on "
+            f"{day}. The last has data through "
+            f"{label(calendar.last_origin - calendar.data_lag)}, which is lag 0."
+        ),
+        "Final data": f"Vintage {label(calendar.last_vintage)}",
+        "Variables": "; ".join(f"{name} = {formula}" for name, formula in study.variables.items()),
+        "Tests": f"{tests.kernel} kernel, bandwidth {bandwidth}; {tests.draws:,} draws; seed {study.seed}",
+        "Software": ", ".join(f"{name} {version}" for name, version in software().items()),
+    }
+    return {term: text for term, text in facts.items() if text}
+
+
+def _provenance(study: Study, name: str, entry: DeliveryEntry) -> dict[str, str]:
+    source = study.sources[name]
+    settings = ("aggregate", "holes", "incomplete", "publication_lag", "vintage_day", "start")
+    used = source.model_dump(include=set(settings), exclude_defaults=True)
+    return {
+        "Series": f"{name} ({entry['series']})",
+        "From": entry["location"],
+        "Archived": f"{entry['time']}, ledger entry {entry['sequence']}",
+        "Snapshot": entry["snapshot"],
+        "Raw file": listed(
+            (f"{raw['name']} (SHA-256 {raw['sha256'][:16]}…)" for raw in entry["raw"]), 3
+        ),
+        "Used with": ", ".join(f"{key}: {value}" for key, value in used.items()),
+    }
+
+
+def forecast_evaluation_tables(
+    analysis: Analysis, forecasts: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Forecasts and outturns as the Bank of England's forecast-evaluation package takes them."""
+    study, calendar, frequency = analysis.study, analysis.panel.calendar, analysis.study.frequency
+
+    def variable(horizon: int) -> str:
+        """A target other than the level is another variable at each horizon."""
+        form = "" if study.target.form == "level" else f"_{study.target.form}_h{horizon}"
+        return f"{study.target.variable}{form}{'_simulated' * study.simulated}"
+
+    def last_day(labels: "pd.Series[str]") -> pd.DatetimeIndex:
+        return pd.PeriodIndex(labels, freq=frequency.pandas_code).end_time.normalize()
+
+    common = {"frequency": frequency.pandas_code, "metric": "levels"}
+    looks_ahead = (forecasts["look_ahead"] != "").groupby(forecasts["model"]).transform("any")
+    made = pd.DataFrame(
+        {
+            "date": last_day(forecasts["target"]),
+            "vintage_date": last_day(forecasts["origin"]),
+            "variable": forecasts["horizon"].map(variable),
+            "source": forecasts["model"] + np.where(looks_ahead, " (look-ahead)", ""),
+            "forecast_horizon": forecasts["horizon"] - 1,
+            "value": forecasts["forecast"],
+            **common,
+        }
+    )
+    outturns = []
+    for name, horizon in {variable(horizon): horizon for horizon in study.horizons}.items():
+        values = analysis.outcomes.target.values(analysis.outcomes.history, horizon)
+        recent = calendar.periods >= calendar.first_origin - calendar.data_lag - frequency.per_year
+        rows, columns = np.nonzero(
+            ~np.isnan(values) & recent & (calendar.vintages >= calendar.first_origin)[:, None]
+        )
+        dates = {"date": calendar.periods[columns], "vintage_date": calendar.vintages[rows]}
+        days = {
+            key: frequency.day(periods, "end").astype("datetime64[ns]")
+            for key, periods in dates.items()
+        }
+        outturns.append(
+            pd.DataFrame({**days, "variable": name, "value": values[rows, columns], **common})
+        )
+    return {"forecasts": made, "outturns": pd.concat(outturns, ignore_index=True)}

@@ -1,0 +1,35 @@
+rule build_origins:
+    """Line the series up by what had been published at each origin."""
+    input:
+        data=plan.series_pointers(),
+    output:
+        panel=f"{CACHE}/panel.parquet",
+        origins=f"{CACHE}/origins.parquet",
+    log:
+        f"{LOGS}/build_origins.log",
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=lambda wildcards: plan.origin_settings(),
+    script:
+        "../scripts/build_origins.py"
+
+
+rule make_forecasts:
+    """One model, at every horizon and origin."""
+    input:
+        panel=rules.build_origins.output.panel,
+        forecasts=lambda wildcards: plan.members(wildcards.model),
+        data=lambda wildcards: plan.forecast_file(wildcards.model),
+    output:
+        forecasts=plan.forecast("{model}"),
+    log:
+        f"{LOGS}/make_forecasts/{{model}}.log",
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        settings=lambda wildcards: plan.forecast_settings(wildcards.model),
+    script:
+        "../scripts/make_forecasts.py"
