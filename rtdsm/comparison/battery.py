@@ -44,7 +44,11 @@ _RELATIONS = {
 
 def _linear(pair: Pair) -> str | None:
     others = [one.name for one in pair.both if not one.linear]
-    return f"'{others[0]}' is not one regression with fixed lags and no bounds" if others else None
+    return (
+        f"'{others[0]}' is not one plain regression (it has bounds, lag choice, members or a scale)"
+        if others
+        else None
+    )
 
 
 def _one_window(pair: Pair) -> str | None:
@@ -74,7 +78,7 @@ def _diebold_mariano(case: Case) -> Iterator[TestResult]:
 
 def _clark_west(case: Case) -> Iterator[TestResult]:
     result = normal.clark_west(case.errors, case.pair.kernel, case.pair.settings.level)
-    remark = "Bounds, lag choice and combination lie outside its theory."
+    remark = "Bounds, lag choice, combination and scaling lie outside its theory."
     yield noted(result, remark, breaks_assumption=True) if _linear(case.pair) else result
 
 

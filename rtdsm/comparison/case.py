@@ -1,7 +1,7 @@
 """One pair of models, scored on one release over one sample: what the tests draw on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -67,14 +67,19 @@ class Pair:
     def final_y(self) -> Floats:
         return self.model.outcomes.actual(self.horizon, "final")[0]
 
+    def own_rows(self, contender: Contender) -> Flags:
+        """The last vintage's rows that a linear model could estimate on."""
+        calendar = contender.calendar
+        allowed = replace(contender.model.window, length=None).rows(
+            calendar.periods, self.horizon, calendar.periods[-1:]
+        )
+        return np.asarray(
+            allowed[0] & ~np.isnan(self.final_y + contender.final_regressors[0].sum(axis=1))
+        )
+
     @cached_property
     def final_rows(self) -> Flags:
-        """The last vintage's rows that both linear models could estimate on."""
-        calendar = self.model.calendar
-        x = np.column_stack([one.final_regressors[0] for one in self.both])
-        rows = ~np.isnan(self.final_y + x.sum(axis=1))
-        starts = [window.start for window in self.windows if window.start is not None]
-        return rows & (calendar.periods >= max(starts) + self.horizon - 1) if starts else rows
+        return self.own_rows(self.benchmark) & self.own_rows(self.model)
 
     def fit(self, x: Floats, rows: Flags, span: slice = slice(None)) -> Regression:
         """Regress the last vintage's target on ``x`` over ``rows``, and keep ``span``."""
@@ -168,7 +173,7 @@ class Case:
         if not self.pair.final_rows[self.scored].all():
             raise NotApplicableError("the last vintage lacks some of the periods that were scored")
         recipes = []
-        for one, fit in zip(self.pair.both, self.fits, strict=True):
+        for one in self.pair.both:
             window, horizon = one.model.window, self.pair.horizon
             stop = self.targets - horizon + 1
             if window.scheme == "fixed":
@@ -176,13 +181,17 @@ class Case:
                 stop = np.full_like(stop, first_target - self.span.start - horizon + 1)
             first = np.maximum(stop - window.length, 0) if window.length else np.zeros_like(stop)
             # Forecasts do not depend on the basis, and an orthonormal one keeps moments accurate.
-            basis = np.linalg.qr(fit.x)[0] * self.pair.final_rows[self.span, None]
+            rows = self.pair.own_rows(one)
+            basis = (
+                np.linalg.qr(self.pair.fit(one.final_regressors[0], rows, self.span).x)[0]
+                * rows[self.span, None]
+            )
             recipes.append(Recipe(basis, first, np.maximum(stop, 0)))
         return recipes
 
     @cached_property
     def final_y(self) -> Floats:
-        return np.where(self.pair.final_rows, self.pair.final_y, 0.0)[self.span]
+        return np.nan_to_num(self.pair.final_y[self.span])
 
     @cached_property
     def final_replays(self) -> list[Replay]:

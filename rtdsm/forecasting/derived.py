@@ -19,6 +19,22 @@ def bounded(forecasts: Forecasts, lower: float | None, upper: float | None) -> F
     return replace(forecasts, values=np.clip(forecasts.values, low, high))
 
 
+def scaled(forecasts: Forecasts, exercise: Exercise) -> Forecasts:
+    """Times the target's scale, as each origin knew it."""
+    if (name := exercise.target.scale) is None:
+        return forecasts
+    calendar, origins = exercise.panel.calendar, forecasts.origins
+    newest = origins - calendar.data_lag
+    known = exercise.panel.variables(exercise.formulas, [name], forecasts.vintages, newest)[name]
+    factors = known[np.arange(len(origins)), newest - calendar.first_period]
+    if np.isnan(factors).any():
+        origin = calendar.frequency.label(origins[np.isnan(factors).argmax()])
+        raise InputError(
+            f"the target's scale, {name}, is missing at origin {origin}. Start `origins` later."
+        )
+    return replace(forecasts, values=forecasts.values * factors)
+
+
 def combined(members: Mapping[str, Forecasts], method: Literal["mean", "median"]) -> Forecasts:
     """Only where every member forecasts, so that the combination is always the same one."""
     parts = list(members.values())

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.forecasting.information import Exercise, Knowledge, gather
+from rtdsm.forecasting.lag_choice import choose_lags
 from rtdsm.forecasting.model import Model
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.text import counted
@@ -80,7 +81,7 @@ def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
     shape = known.origins.shape
     values, lags = np.zeros(shape), np.zeros_like(known.origins)
     if model.criterion:
-        values, lags = _choose_lags(design, model)
+        values, lags = choose_lags(design, model, known.variables, horizon)
     elif model.labels:
         values = design.forecasts()
     return Forecasts(
@@ -110,18 +111,6 @@ def build_design(exercise: Exercise, model: Model, horizon: int, known: Knowledg
     x = model.regressors(variables, y.shape, horizon)
     rows = model.window.rows(calendar.periods, horizon, known.through[estimating])
     return VintageDesign(x, y, rows & ~np.isnan(y + x.sum(axis=-1)), now)
-
-
-def _choose_lags(design: VintageDesign, model: Model) -> tuple[Floats, Ints]:
-    """One lag order for all variables, judged on the rows that the longest order can use."""
-    orders = np.array(sorted({lag + 1 for _, lag in model.terms}))
-    sizes = np.array([model.intercept + sum(lag < p for _, lag in model.terms) for p in orders])
-    n = design.counts
-    penalty = np.log(n) if model.criterion == "bic" else 2.0
-    fit = np.log(np.maximum(design.residual_sums()[sizes], np.finfo(float).tiny))
-    best = np.broadcast_to((n * fit + sizes[:, None] * penalty).argmin(axis=0), len(design.now))
-    candidates = np.array([design.forecasts(size) for size in sizes])
-    return candidates[best, np.arange(len(best))], orders[best]
 
 
 def _check(

@@ -11,13 +11,16 @@ from rtdsm.vintages.calendar import Flags, Floats, Ints
 from rtdsm.vintages.functions import rolling_sum, shift
 
 Form: TypeAlias = Literal["level", "change", "average", "average_change"]
-Criterion: TypeAlias = Literal["aic", "bic"]
+Criterion: TypeAlias = Literal["aic", "bic", "var_aic", "var_bic"]
 
 
 @dataclass(frozen=True)
 class Target:
     variable: str
     form: Form = "level"
+    scale: str | None = (
+        None  # A variable known at the origin, which multiplies forecast and outcome.
+    )
 
     def values(self, y: Floats, horizon: int) -> Floats:
         """The target by target period: column ``s`` is what a forecast made with ``s − h`` aims at."""

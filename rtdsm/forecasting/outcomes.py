@@ -8,6 +8,7 @@ import numpy as np
 from rtdsm.forecasting.model import Model, Target
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.functions import shift
 from rtdsm.vintages.matrix import Release, pick_release
 from rtdsm.vintages.panel import Calendar, Panel
 
@@ -26,9 +27,19 @@ class Outcomes:
         name, vintages = self.target.variable, self.panel.calendar.vintages
         return self.panel.variables(self.formulas, [name], vintages)[name]
 
+    def by_vintage(self, horizon: int) -> Floats:
+        """The target in every vintage."""
+        values = self.target.values(self.history, horizon)
+        if (scale := self.target.scale) is None:
+            return values
+        vintages = self.panel.calendar.vintages
+        return values * shift(
+            self.panel.variables(self.formulas, [scale], vintages)[scale], horizon
+        )
+
     def actual(self, horizon: int, release: Release) -> tuple[Floats, Ints]:
         """Each period's outcome, and the vintage that it comes from."""
-        return released(self.target.values(self.history, horizon), release, self.panel.calendar)
+        return released(self.by_vintage(horizon), release, self.panel.calendar)
 
     def final_regressors(self, model: Model, horizon: int) -> Floats:
         """A model's regressors in the last vintage, by target period."""

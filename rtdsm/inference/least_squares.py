@@ -36,10 +36,6 @@ class Design(ABC):
     def forecasts(self, leading: int | None = None) -> Floats:
         return np.asarray((self.now[..., :leading] * self.coefficients(leading)).sum(axis=-1))
 
-    def residual_sums(self) -> Floats:
-        """(k + 1, ..., origins): the sum of squared residuals with the first 0, 1, ... regressors."""
-        return np.cumsum(self.triangle[::-1, -1] ** 2, axis=0)[::-1]
-
     def weights(self) -> Floats:
         """W (..., origins, periods), such that each forecast is its row of W times the targets."""
         r = self.triangle

@@ -68,14 +68,20 @@ def stepm_draws(
     blocks: Blocks,
     draws: Draws,
 ) -> Floats:
-    """Algorithm 1: (models, draws) of the studentised statistic, centred on f̄(β̂_(T+1)).
+    """Algorithm 1: (models, draws) of the statistic, less its value at β̂_(T+1).
 
     The rows of the evaluation sample are resampled and the benchmark is estimated again on them.
+    Theorem 2 centres f̄ before dividing by σ. Centring after, as here, is asymptotically the same
+    under the null, and is what gives the paper's critical value.
     """
     p, early = len(actual), len(benchmark.early_y)
     fit = benchmark.fit(actual)
-    error = fit.residuals[early:]
-    centre = (-2 * error * (actual - error - models)).mean(axis=-1)
+    fitted = actual - fit.residuals[early:]
+    centre = t_ratio(
+        *adjusted_loss(
+            actual, fitted, models, benchmark.regressors, fit.inverse_moments, benchmark.r, kernel
+        )
+    )
     # Forecasts do not depend on the basis, and an orthonormal one keeps the moments accurate.
     x = np.linalg.qr(fit.x)[0]
     y = np.concatenate([benchmark.early_y, actual])
@@ -95,7 +101,7 @@ def stepm_draws(
             benchmark.r,
             kernel,
         )
-        parts.append(t_ratio(f - centre[:, None], variance).T)
+        parts.append((t_ratio(f, variance) - centre).T)
     return np.concatenate(parts, axis=-1)
 
 

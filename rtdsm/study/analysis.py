@@ -9,7 +9,7 @@ import numpy as np
 from rtdsm.comparison.contenders import Contender, Settings
 from rtdsm.comparison.scoring import Rows, Scoring, compare_pair, compare_set
 from rtdsm.errors import InputError, concerning
-from rtdsm.forecasting.derived import bounded, combined, made_elsewhere
+from rtdsm.forecasting.derived import bounded, combined, made_elsewhere, scaled
 from rtdsm.forecasting.forecasts import Forecasts, make_forecasts
 from rtdsm.forecasting.information import Exercise, Information
 from rtdsm.forecasting.model import Target
@@ -36,7 +36,7 @@ class Analysis:
 
     @cached_property
     def outcomes(self) -> Outcomes:
-        target = Target(self.study.target.variable, self.study.target.form)
+        target = Target(**self.study.target.model_dump())
         return Outcomes(self.panel, self.formulas, target)
 
     @cached_property
@@ -80,6 +80,8 @@ class Analysis:
             )
         else:
             forecasts = make_forecasts(exercise, self.study.regression(name), horizon)
+        if section.is_regression or section.holds == "variable":
+            forecasts = scaled(forecasts, exercise)
         return bounded(forecasts, *section.bounds) if section.bounds else forecasts
 
     def forecast_with_final(self, name: str) -> None:
@@ -102,7 +104,8 @@ class Analysis:
             name,
             self.forecasts(name, horizon),
             () if self._from_elsewhere(name) else tuple(map(study.regression, parts)),
-            section.is_regression and not (section.bounds or section.select_lags),
+            section.is_regression
+            and not (section.bounds or section.select_lags or study.target.scale),
             self.exercise(study.information),
             self.outcomes,
         )

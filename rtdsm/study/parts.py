@@ -114,6 +114,13 @@ class TargetSection(Strict):
     form: Annotated[Form, AnyCase] = Field(
         "level", description="What of it is forecast at horizon h."
     )
+    scale: str | None = Field(
+        None, description="A variable whose latest value multiplies forecasts and outcomes."
+    )
+
+    @property
+    def variables(self) -> list[str]:
+        return [self.variable, *filter(None, [self.scale])]
 
 
 class Estimation(Strict):

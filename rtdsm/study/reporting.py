@@ -56,7 +56,7 @@ def _target(study: Study) -> str:
         "change": f"the change in {variable} over the horizon",
         "average": f"average {variable} over the horizon",
         "average_change": f"average {variable} over the horizon, less its latest value",
-    }[study.target.form]
+    }[study.target.form] + f", times {study.target.scale}" * bool(study.target.scale)
 
 
 def _model(study: Study, name: str) -> str:
@@ -77,8 +77,9 @@ def _model(study: Study, name: str) -> str:
         text += f" of {estimation.window}" * bool(
             estimation.window
         ) + f" from {estimation.start}" * bool(estimation.start)
-        text += f"; lags chosen by {str(section.select_lags).upper()} at each origin" * bool(
-            section.select_lags
+        text += (
+            f"; lags chosen by {str(section.select_lags).upper().replace('_', ' ')} at each origin"
+            * bool(section.select_lags)
         )
     for bound, side in zip(section.bounds or (), ["below", "above"], strict=False):
         text += "" if bound is None else f"; bounded {side} at {bound:g}"
@@ -135,7 +136,8 @@ def forecast_evaluation_tables(
 
     def variable(horizon: int) -> str:
         """A target other than the level is another variable at each horizon."""
-        form = "" if study.target.form == "level" else f"_{study.target.form}_h{horizon}"
+        plain = study.target.form == "level" and not study.target.scale
+        form = "" if plain else f"_{study.target.form}_h{horizon}"
         return f"{study.target.variable}{form}{'_simulated' * study.simulated}"
 
     def last_day(labels: "pd.Series[str]") -> pd.DatetimeIndex:
@@ -156,7 +158,7 @@ def forecast_evaluation_tables(
     )
     outturns = []
     for name, horizon in {variable(horizon): horizon for horizon in study.horizons}.items():
-        values = analysis.outcomes.target.values(analysis.outcomes.history, horizon)
+        values = analysis.outcomes.by_vintage(horizon)
         recent = calendar.periods >= calendar.first_origin - calendar.data_lag - frequency.per_year
         rows, columns = np.nonzero(
             ~np.isnan(values) & recent & (calendar.vintages >= calendar.first_origin)[:, None]

@@ -129,14 +129,18 @@ class Study(Strict):
                 )
         self.formulas()
         known = [*self.series, *self.variables]
-        _require("target", [self.target.variable], known, "series or variable")
+        _require("target", self.target.variables, known, "series or variable")
         _require("revisions.variables", self.revisions.variables or (), known, "series or variable")
         for name, model in self.models.items():
             _require(f"model '{name}'", model.regressors, known, "series or variable")
             _require(f"model '{name}'", model.of or (), list(self.models), "model")
             if model.is_regression and (problem := self.estimation_of(name).problem()):
                 raise ValueError(f"model '{name}': {problem}")
-            if model.forecasts and model.holds is None and self.target.form != "level":
+            if (
+                model.forecasts
+                and model.holds is None
+                and (self.target.form != "level" or self.target.scale)
+            ):
                 raise ValueError(
                     f"model '{name}': say what its file forecasts. `holds: variable` is each period's "
                     f"{self.target.variable}; `holds: target` is already its {self.target.form}."
@@ -237,7 +241,7 @@ class Study(Strict):
         """A smaller study with only what one job needs, so that nothing else can make it rerun."""
         whole, models = self.resolved(), self.with_members(models)
         regressors = [variable for name in models for variable in self.models[name].regressors]
-        needed = set(self.formulas().needed_for([self.target.variable, *regressors, *variables]))
+        needed = set(self.formulas().needed_for([*self.target.variables, *regressors, *variables]))
         return {key: value for key, value in whole.items() if key in _FORECAST_KEYS | set(keys)} | {
             "series": {name: {"source": "python"} for name in sorted(needed & set(self.series))},
             "variables": {
