@@ -4,17 +4,22 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/forecasts.smk"
-include: "workflow/rules/tests.smk"
-include: "workflow/rules/report.smk"
+
+
+if "simulate" in config:
+
+    include: "workflow/rules/simulate.smk"
+
+else:
+
+    include: "workflow/rules/study.smk"
+    include: "workflow/rules/data.smk"
+    include: "workflow/rules/forecasts.smk"
+    include: "workflow/rules/tests.smk"
+    include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        rules.write_report.output,
-        rules.export_tables.output,
-        rules.collect_tables.output,
-        rules.record_results.output,
-        plan.pointers(),
+        TARGETS,

@@ -19,3 +19,9 @@ def example(name: str) -> Path:
     if name.lower() not in examples():
         raise InputError(f"There is no example '{name}'. {suggestion(name, list(examples()))}")
     return examples()[name.lower()]
+
+
+def profile(name: str) -> Path | str:
+    """The shipped profile of this name, unless the user has a folder called the same."""
+    shipped = ROOT / "workflow" / "profiles" / name
+    return shipped if shipped.is_dir() and not Path(name).exists() else name

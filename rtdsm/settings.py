@@ -2,15 +2,23 @@
 
 import reprlib
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    model_validator,
+)
 
 from rtdsm.errors import InputError
 from rtdsm.text import suggestion
 
 _Settings = TypeVar("_Settings", bound=BaseModel)
 _MOST_PROBLEMS = 6
+MOST_PERIODS = 240
 
 
 def _lowered(value: object) -> object:
@@ -21,7 +29,36 @@ def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) or value is None else [value]
 
 
+def _distinct(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    for item in items:
+        if items.count(item) > 1:
+            raise ValueError(f"{item} is listed twice.")
+    if not items:
+        raise ValueError("the list is empty.")
+    return items
+
+
+def whole(given: object, least: int, what: str) -> int:
+    text = str(given).strip().removesuffix(".0")
+    if not text.isdecimal() or not least <= int(text) <= MOST_PERIODS:
+        raise ValueError(f"'{text[:40]}' is not {what}.")
+    return int(text)
+
+
+def _lags(given: object) -> object:
+    if isinstance(given, list | tuple | range):
+        what = "a lag. Lags count from 0, the newest period known; a negative one would look ahead"
+        return sorted(whole(lag, 0, what) for lag in given)
+    return list(
+        range(whole(given, 1, "a number of lags. Give 1 or more, or a list such as [0, 3]"))
+    )
+
+
 AnyCase = BeforeValidator(_lowered)
+Distinct = AfterValidator(_distinct)
+Lags = Annotated[
+    tuple[int, ...], BeforeValidator(_lags, json_schema_input_type=int | list[int]), Distinct
+]
 
 
 class Strict(BaseModel):

@@ -44,6 +44,7 @@ for command in (
     audit.log,
     audit.diff,
     audit.verify,
+    running.simulate,
     files.schema,
 ):
     main.add_command(command)

@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,7 +19,7 @@ from tqdm import tqdm
 
 from rtdsm import bundled
 from rtdsm.errors import InputError, RtdsmError
-from rtdsm.study.job import clear_failures, first_failure
+from rtdsm.job import clear_failures, first_failure
 
 # With any of these Snakemake only tells or tidies, and makes no results.
 _NOT_A_RUN = [
@@ -69,6 +70,10 @@ class Launch:
         from snakemake.cli import get_argument_parser
 
         self.verbose = verbose
+        arguments = [
+            str(bundled.profile(one)) if flag == "--profile" else one
+            for flag, one in pairwise(["", *arguments])
+        ]
         theirs = get_argument_parser().parse_args(list(arguments)) if arguments else None
         for name, way_out in _OURS.items():
             if getattr(theirs, name, None):

@@ -1,4 +1,4 @@
-"""rtdsm run and rtdsm update."""
+"""rtdsm run, update and simulate: the commands that start the workflow."""
 
 from __future__ import annotations
 
@@ -98,6 +98,48 @@ def update(
             failures[0].args = ("\nError: ".join(messages),)
             raise failures[0]
         _make(workspace, launch, tell_changes=True)
+
+
+@click.command(cls=options.PassesOn)
+@click.argument("paper")
+@click.option("--table", type=int, metavar="N", help="Only this table.")
+@click.option(
+    "--draws", type=click.IntRange(2), metavar="N", help="Samples per cell. Default: the paper's."
+)
+@options.directory
+@options.verbose
+@options.snakemake_arguments
+def simulate(
+    paper: str,
+    table: int | None,
+    draws: int | None,
+    directory: Path,
+    verbose: bool,
+    snakemake_arguments: Sequence[str],
+) -> None:
+    """Run a paper's Monte Carlo tables, or an experiment file.
+
+    \b
+    PAPER is clark-mccracken-2007, clark-mccracken-2011, clark-mccracken-2015,
+    calhoun-2013, hubrich-west-2008, revision-bootstrap, all, or the path of a file.
+    """
+    from rtdsm.cli.launch import Launch, exclusive
+    from rtdsm.simulation.plan import RESULTS, Request
+
+    config = options.given({"simulate": paper, "table": table, "draws": draws})
+    request = Request.of(config, Path.cwd())
+    request.experiments()
+    if request.file:
+        config["simulate"] = str(Path(paper).absolute())
+    launch, results = (
+        Launch(directory, config, snakemake_arguments, verbose),
+        directory.absolute() / RESULTS,
+    )
+    with exclusive(directory):
+        launch.run(results)
+    if launch.makes_everything:
+        click.echo((results / "summary.txt").read_text(encoding="utf-8"))
+        click.echo(f"Cells: {results / 'cells.csv'}\nPage: {results / 'report.html'}")
 
 
 def _study_file(study: Path | None, directory: Path) -> Path:

@@ -13,6 +13,7 @@ _FEW_FORECASTS = 20
 # The first of these that has a p-value leads. The order is fixed before any result is seen;
 # docs/which-test.md gives the evidence for it.
 LEADS = (
+    "scaled_revision_bootstrap",
     "revision_bootstrap",
     "realtime_nested",
     "realtime_nonnested",
@@ -111,7 +112,12 @@ PROCEDURES = (
     Procedure(("realtime_nonnested",), adjusted.nonnested, _NON_NESTED, False),
     Procedure(("realtime_nested", "realtime_nested_pi0"), adjusted.nested, _NESTED, False),
     Procedure(("realtime_reverse_overlapping",), adjusted.reverse_overlapping, _NESTED, False),
-    Procedure(_with_t("revision_bootstrap"), nested.revision_bootstrap, _NESTED, False),
+    Procedure(
+        _with_t("scaled_revision_bootstrap") + _with_t("revision_bootstrap"),
+        nested.revision_bootstrap,
+        _NESTED,
+        False,
+    ),
     Procedure(_with_t("no_predictability_bootstrap"), nested.no_predictability_bootstrap, _NESTED),
     Procedure(_with_t("finite_sample_bootstrap"), nested.finite_sample_bootstrap, _NESTED),
     Procedure(_with_t("nonparametric_bootstrap"), nested.nonparametric_bootstrap, _NESTED),

@@ -24,12 +24,19 @@ FIXED_REGRESSOR = "fixed-regressor wild bootstrap"
 
 
 def revision_bootstrap(case: Case) -> Iterator[TestResult]:
-    simulated = _draw(
-        case, case.real_time_replays, nested.no_predictability(*_fits(case), case.pair.horizon)
-    )
-    source = "wild bootstrap that keeps each observed revision"
-    for result in _both(case, "revision_bootstrap", simulated, NO_PREDICTABILITY, source):
-        yield noted(result, "This is rtdsm's own test: it has simulation evidence and no proof.")
+    smaller, larger = _fits(case)
+    plain = nested.no_predictability(smaller, larger, case.pair.horizon)
+    revisions = np.nan_to_num(case.actual - case.pair.final_y)[case.scored]
+    scaled = nested.with_scaled_revisions(plain, revisions, larger.residuals[case.targets])
+    for test, null, source in [
+        ("scaled_revision_bootstrap", scaled, "wild bootstrap whose revisions follow its shocks"),
+        ("revision_bootstrap", plain, "wild bootstrap that keeps each observed revision"),
+    ]:
+        simulated = _draw(case, case.real_time_replays, null)
+        for result in _both(case, test, simulated, NO_PREDICTABILITY, source):
+            yield noted(
+                result, "This is rtdsm's own test: it has simulation evidence and no proof."
+            )
 
 
 def no_predictability_bootstrap(case: Case) -> Iterator[TestResult]:

@@ -6,6 +6,8 @@ TITLES = {
     "realtime_nested": "Revision-adjusted t, nested",
     "realtime_nested_pi0": "Revision-adjusted t, nested, π = 0",
     "realtime_reverse_overlapping": "Revision-adjusted t, reverse-overlapping",
+    "scaled_revision_bootstrap": "Scaled revision bootstrap",
+    "scaled_revision_bootstrap_t": "Scaled revision bootstrap, MSE-t",
     "revision_bootstrap": "Revision bootstrap, MSE-F",
     "revision_bootstrap_t": "Revision bootstrap, MSE-t",
     "no_predictability_bootstrap": "No-predictability bootstrap, MSE-F",

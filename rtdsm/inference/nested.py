@@ -1,5 +1,7 @@
 """The null hypotheses of nested models, as the bootstraps of Clark and McCracken (2015) impose them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rtdsm.inference.blocks import Blocks, counts
@@ -21,6 +23,18 @@ def no_predictability(
 ) -> Disturbance:
     """The restricted model's fitted values, with the unrestricted model's residuals."""
     return Disturbance.around(-restricted.residuals, unrestricted.residuals, horizon)
+
+
+def with_scaled_revisions(null: Disturbance, revisions: Floats, residuals: Floats) -> Disturbance:
+    """Let the outcomes' revisions respond to the artificial shocks as they did to the real ones.
+
+    A revision (outcome less final value) is correlated with its period's shock: positively if it
+    is noise, negatively if it is news. Keeping it while redrawing the shock loses that covariance,
+    which leaves the plain revision bootstrap too cautious with noise and too bold with news.
+    """
+    deviations = residuals - residuals.mean(axis=-1, keepdims=True)
+    slope = np.vecdot(revisions, deviations) / np.vecdot(deviations, deviations)
+    return replace(null, passthrough=1 + slope[..., None])
 
 
 def nuisance_eigenvalues(smaller: Regression, larger: Regression, kernel: Kernel) -> Floats:

@@ -13,7 +13,7 @@ from rtdsm.inference.losses import ratio
 from rtdsm.inference.result import Draws, Floats, Ints
 
 _DRAWS_PER_BLOCK = 256
-_ORIGINS_PER_BAND = 48
+_FORECASTS_PER_BAND = 24
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Disturbance:
     shift: Floats  # (..., periods): m − y
     innovations: Floats  # (..., periods): ε
     theta: Floats  # (..., horizon − 1)
+    passthrough: Floats | float = 1.0  # (..., 1): how much of δ reaches the outcomes.
 
     @classmethod
     def around(cls, shift: Floats, residuals: Floats, horizon: int) -> "Disturbance":
@@ -69,51 +70,54 @@ def wild_bootstrap(
     """``targets`` are the forecasts' places among the periods. A batch shares its η."""
     batch, periods = disturbance.shift.shape[:-1], disturbance.shift.shape[-1]
     n, span = len(targets), targets - targets[0]
-    # errors* = slopes @ [1, η], for the benchmark and then the model.
-    slopes = np.stack([_slopes(one, targets, disturbance) for one in (benchmark, model)], axis=-3)
-    # A forecast depends on no period after its target, so bands of them skip the later columns.
-    bands = [slice(i, min(i + _ORIGINS_PER_BAND, n)) for i in range(0, n, _ORIGINS_PER_BAND)]
+    # errors* = slopes @ [1, η], with each forecast's two models on neighbouring rows.
+    slopes = np.empty((*batch, 2 * n, periods + 1))
+    for first, replay in enumerate((benchmark, model)):
+        _fill_slopes(slopes[..., first::2, :], replay, targets, disturbance)
     generator = draws.generator()
-    totals = np.empty((3, *batch, draws.count))
+    totals = np.empty((*batch, 3, draws.count))
     done = 0
     for size in draws.blocks(_DRAWS_PER_BLOCK):
         eta = np.ones((size, periods + 1))
         eta[:, 1:] = generator.standard_normal((size, periods))
-        losses = np.empty((2, size, n))
+        losses = np.empty((2 * n, size))
         for index in np.ndindex(batch):
-            for band in bands:
-                reach = targets[band.stop - 1] + 2
-                np.matmul(eta[:, :reach], slopes[index][:, band, :reach].mT, out=losses[..., band])
+            # A forecast depends on no period after its target, so bands skip the later columns.
+            for start in range(0, n, _FORECASTS_PER_BAND):
+                stop = min(start + _FORECASTS_PER_BAND, n)
+                band, reach = slice(2 * start, 2 * stop), targets[stop - 1] + 2
+                np.matmul(slopes[index][band, :reach], eta[:, :reach].T, out=losses[band])
             losses *= losses
-            losses[0] -= losses[1]
-            out = totals[(slice(None), *index, slice(done, done + size))]
-            out[:2] = losses @ np.ones(n)
-            out[2] = _square_sum(losses[0], out[0], span, kernel)
+            d, out = losses[::2] - losses[1::2], totals[index][:, done : done + size]
+            out[0], out[1] = d.sum(axis=0), losses[1::2].sum(axis=0)
+            out[2] = _square_sum(d, out[0], span, kernel)
         done += size
-    return Simulated.of(totals[0], totals[1], totals[2] / n, n)
+    return Simulated.of(totals[..., 0, :], totals[..., 1, :], totals[..., 2, :] / n, n)
 
 
 def _square_sum(d: Floats, total: Floats, span: Ints, kernel: Kernel) -> Floats:
+    """P × S_dd of loss differentials (forecasts, draws)."""
     n = len(span)
     if not kernel.bandwidth:
-        return np.asarray(np.vecdot(d, d) - total**2 / n)
-    d -= total[:, None] / n
-    if span[-1] >= n:  # Skipped origins leave gaps.
-        d, scored = np.zeros((len(d), span[-1] + 1)), d
-        d[:, span] = scored
-    return kernel.square_sum(d)
+        return np.asarray(np.einsum("ij,ij->j", d, d) - total**2 / n)
+    by_date = np.zeros((len(total), span[-1] + 1))  # Skipped origins leave gaps.
+    by_date[:, span if span[-1] >= n else slice(None)] = (d - total / n).T
+    return kernel.square_sum(by_date)
 
 
-def _slopes(replay: Replay, targets: Ints, disturbance: Disturbance) -> Floats:
-    response = -replay.weights
-    response[..., np.arange(len(targets)), targets] += 1
-    slopes = np.empty((*response.shape[:-1], response.shape[-1] + 1))
-    slopes[..., 0] = replay.errors + (response @ disturbance.shift[..., None])[..., 0]
-    slopes[..., 1:] = response
+def _fill_slopes(slopes: Floats, replay: Replay, targets: Ints, disturbance: Disturbance) -> None:
+    moved = disturbance.passthrough * disturbance.shift[..., targets]
+    slopes[..., 0] = replay.errors + moved - (replay.weights @ disturbance.shift[..., None])[..., 0]
+    innovations, forecasts = disturbance.innovations, np.arange(len(targets))
+    weights = replay.weights.copy() if disturbance.theta.size else replay.weights
     for lag in range(1, disturbance.theta.shape[-1] + 1):
-        slopes[..., 1:-lag] += disturbance.theta[..., lag - 1, None, None] * response[..., lag:]
-    slopes[..., 1:] *= disturbance.innovations[..., None, :]
-    return slopes
+        weights[..., :-lag] += (
+            disturbance.theta[..., lag - 1, None, None] * replay.weights[..., lag:]
+        )
+    np.multiply(weights, -innovations[..., None, :], out=slopes[..., 1:])
+    for lag in range(disturbance.theta.shape[-1] + 1):
+        reach = disturbance.passthrough * (disturbance.theta[..., lag - 1, None] if lag else 1.0)
+        slopes[..., forecasts, 1 + targets - lag] += reach * innovations[..., targets - lag]
 
 
 def fit_moving_average(v: Floats, order: int) -> tuple[Floats, Floats]:

@@ -28,6 +28,7 @@ Row = Mapping[Any, Any]
 
 # Each revision-adjusted test, and the same test without the adjustment.
 _UNADJUSTED = {
+    "scaled_revision_bootstrap": "no_predictability_bootstrap",
     "revision_bootstrap": "no_predictability_bootstrap",
     "realtime_nested": "mse_t",
     "realtime_nonnested": "diebold_mariano",

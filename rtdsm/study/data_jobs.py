@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from rtdsm.archive.store import Arrival
+from rtdsm.job import Job
 from rtdsm.sources.catalogue import Places
 from rtdsm.storage import readable_json, write_atomically
 from rtdsm.study import artifacts
-from rtdsm.study.job import Job
 from rtdsm.study.lock import Lock
 from rtdsm.study.schema import Study
 from rtdsm.study.workspace import Workspace

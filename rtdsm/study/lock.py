@@ -1,22 +1,18 @@
 """Lock files: all that a run depended on, so that it can be repeated from the archive alone."""
 
-import functools
 import json
-import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import rtdsm
 from rtdsm.errors import InputError, concerning
-from rtdsm.storage import require_format, sha256
+from rtdsm.software import software
+from rtdsm.storage import require_format
 from rtdsm.study.schema import Study
 from rtdsm.text import decode
 
 FORMAT = 1
-_PACKAGES = ("numpy", "scipy", "pandas", "pyarrow", "python-calamine", "matplotlib", "snakemake")
 
 
 @dataclass(frozen=True)
@@ -24,24 +20,6 @@ class Lock:
     study: Study
     snapshots: dict[str, str]
     content: dict[str, Any]
-
-
-@functools.cache
-def software() -> dict[str, str]:
-    """Versions, and a hash of rtdsm's own files, since a checkout changes between versions."""
-    root = Path(rtdsm.__file__).parent
-    files = sorted(
-        path
-        for path in root.rglob("*")
-        if path.suffix in (".py", ".html", ".css", ".js", ".tex") and "_bundled" not in path.parts
-    )
-    code = sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files))
-    return {
-        "rtdsm": rtdsm.__version__,
-        "rtdsm_code": code[:16],
-        "python": platform.python_version(),
-        **{package: metadata.version(package) for package in _PACKAGES},
-    }
 
 
 def lock_content(study: Study, snapshots: Mapping[str, str]) -> dict[str, Any]:

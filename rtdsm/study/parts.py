@@ -9,43 +9,16 @@ from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.longrun import KernelName
 from rtdsm.inference.names import TITLES
 from rtdsm.inference.realtime import Scheme
-from rtdsm.settings import AnyCase, Strict, as_list
+from rtdsm.settings import MOST_PERIODS, AnyCase, Distinct, Lags, Strict, as_list, whole
 from rtdsm.sources.catalogue import File
 from rtdsm.sources.options import Period
 from rtdsm.text import suggestion
-
-_MOST_PERIODS = 240
-
-
-def _distinct(items: tuple[Any, ...]) -> tuple[Any, ...]:
-    for item in items:
-        if items.count(item) > 1:
-            raise ValueError(f"{item} is listed twice.")
-    if not items:
-        raise ValueError("the list is empty.")
-    return items
-
-
-def _whole(given: object, least: int, what: str) -> int:
-    text = str(given).strip().removesuffix(".0")
-    if not text.isdecimal() or not least <= int(text) <= _MOST_PERIODS:
-        raise ValueError(f"'{text[:40]}' is not {what}.")
-    return int(text)
 
 
 def _release(given: object) -> object:
     if str(given).strip().lower() == "final":
         return "final"
-    return _whole(given, 1, f"a release. Give a whole number from 1 to {_MOST_PERIODS}, or final")
-
-
-def _lags(given: object) -> object:
-    if isinstance(given, list | tuple | range):
-        what = "a lag. Lags count from 0, the newest period known; a negative one would look ahead"
-        return sorted(_whole(lag, 0, what) for lag in given)
-    return list(
-        range(_whole(given, 1, "a number of lags. Give 1 or more, or a list such as [0, 3]"))
-    )
+    return whole(given, 1, f"a release. Give a whole number from 1 to {MOST_PERIODS}, or final")
 
 
 def _regressors(given: object) -> object:
@@ -82,27 +55,24 @@ def _forecast_file(given: object) -> object:
 
 
 _Release = Annotated[Annotated[int, Field(ge=1)] | Literal["final"], BeforeValidator(_release)]
-_Horizon = Annotated[int, Field(ge=1, le=_MOST_PERIODS)]
+_Horizon = Annotated[int, Field(ge=1, le=MOST_PERIODS)]
 _Test = Annotated[
     str, AnyCase, AfterValidator(_test_name), Field(json_schema_extra={"enum": [*TITLES]})
 ]
-_Distinct = AfterValidator(_distinct)
+
 
 Names = Annotated[
-    tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str]), _Distinct
+    tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str]), Distinct
 ]
 Horizons = Annotated[
     tuple[_Horizon, ...],
     BeforeValidator(as_list, json_schema_input_type=_Horizon | list[_Horizon]),
-    _Distinct,
+    Distinct,
 ]
 Releases = Annotated[
     tuple[_Release, ...],
     BeforeValidator(as_list, json_schema_input_type=_Release | list[_Release]),
-    _Distinct,
-]
-Lags = Annotated[
-    tuple[int, ...], BeforeValidator(_lags, json_schema_input_type=int | list[int]), _Distinct
+    Distinct,
 ]
 Span = Annotated[
     tuple[Period | None, Period | None], BeforeValidator(_span), AfterValidator(_in_order)
@@ -221,7 +191,7 @@ class Tests(Strict):
         None, description="For block bootstraps; by default each paper's own."
     )
     block_length: int | None = Field(None, ge=1, description="Their (mean) length.")
-    only: Annotated[tuple[_Test, ...], BeforeValidator(as_list), _Distinct] | None = Field(
+    only: Annotated[tuple[_Test, ...], BeforeValidator(as_list), Distinct] | None = Field(
         None, description="Run these tests and no others."
     )
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rtdsm.errors import InputError
-from rtdsm.study.lock import software
+from rtdsm.software import software
 from rtdsm.study.schema import forecasts_key
 from rtdsm.study.workspace import Workspace
 from rtdsm.text import slug

@@ -4,13 +4,13 @@ import json
 
 import pandas as pd
 
+from rtdsm.job import Job
 from rtdsm.report import files
 from rtdsm.report.content import Account, Content
 from rtdsm.report.tables import all_tables
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.storage import write_atomically
 from rtdsm.study.analysis import Analysis
-from rtdsm.study.job import Job
 from rtdsm.study.reporting import build_content, forecast_evaluation_tables
 from rtdsm.study.result_jobs import open_analysis, snapshot_entries
 from rtdsm.vintages.calendar import Frequency

@@ -7,8 +7,8 @@ import pandas as pd
 
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.report.content import Account, Content, Results
+from rtdsm.software import software
 from rtdsm.study.analysis import Analysis
-from rtdsm.study.lock import software
 from rtdsm.study.schema import Study
 from rtdsm.text import listed
 

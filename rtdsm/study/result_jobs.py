@@ -10,11 +10,11 @@ import pandas as pd
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.archive.runs import LOCK_FILE, record_run
 from rtdsm.archive.store import Archive
+from rtdsm.job import Job
 from rtdsm.report.files import save_parquet, save_table
 from rtdsm.storage import readable_json, write_atomically
 from rtdsm.study import account, artifacts, origins, tables
 from rtdsm.study.analysis import Analysis
-from rtdsm.study.job import Job
 from rtdsm.study.lock import lock_content
 from rtdsm.study.schema import Study
 from rtdsm.vintages.matrix import Matrix

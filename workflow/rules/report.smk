@@ -85,3 +85,12 @@ rule export_tables:
         settings=lambda wildcards: plan.study_settings(),
     script:
         "../scripts/export_tables.py"
+
+
+TARGETS = [
+    rules.write_report.output,
+    rules.export_tables.output,
+    rules.collect_tables.output,
+    rules.record_results.output,
+    plan.pointers(),
+]

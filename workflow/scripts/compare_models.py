@@ -1,4 +1,4 @@
-from rtdsm.study import job
+from rtdsm import job
 from rtdsm.study.result_jobs import compare_models
 
 job.run(compare_models, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm.study import job
+from rtdsm import job
 from rtdsm.study.data_jobs import fetch_series
 
 job.run(fetch_series, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm.study import job
+from rtdsm import job
 from rtdsm.study.result_jobs import make_forecasts
 
 job.run(make_forecasts, snakemake)

@@ -3,7 +3,8 @@
 import json
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -48,6 +49,16 @@ def run(work: Callable[[Job], None], snakemake: Any) -> None:
     except Exception:
         log.write_text(traceback.format_exc(), encoding="utf-8")
         raise
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """For the Snakefile: a user's mistake ends the run with one message."""
+    try:
+        yield
+    except RtdsmError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
 
 
 def clear_failures(results: Path) -> None:

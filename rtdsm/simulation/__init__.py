@@ -1,0 +1,1 @@
+"""Monte Carlo experiments, run on the forecasting and inference code that studies use."""

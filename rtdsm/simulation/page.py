@@ -1,0 +1,97 @@
+"""The page that sets simulated rejection rates against the printed ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from rtdsm.report.canvas import BLUE, GREY, ORANGE, Canvas, Chart
+from rtdsm.report.page import templates
+from rtdsm.report.tables import Table
+from rtdsm.simulation import summary
+from rtdsm.simulation.papers import revision_bootstrap
+
+_CANVAS = Canvas("Simulated data")
+
+
+def build_page(cells: pd.DataFrame, variances: pd.DataFrame) -> str:
+    papers = [
+        {
+            "name": paper,
+            "findings": summary.findings(rows) if paper != "custom" else [],
+            "charts": list(_against_printed(rows) if rows["agrees"].count() else _sizes(rows)),
+            "tables": list(_tables(rows, variances[variances["paper"] == paper])),
+        }
+        for paper, rows in cells.groupby("paper", sort=False)
+    ]
+    return templates().get_template("monte_carlo.html").render(papers=papers)
+
+
+def _against_printed(cells: pd.DataFrame) -> Iterator[Chart]:
+    for table, rows in cells.dropna(subset="printed").groupby("table"):
+        chart = Chart("", f"Table {table}", "Ours up, printed across. On the line they are equal.")
+        subtitle = (
+            f"{rows['agrees'].sum()} of {len(rows)} cells agree; {rows['draws'].max():,} draws each"
+        )
+        with _CANVAS.draw(chart, subtitle, height=2.8, legend=1) as axes:
+            top = max(rows["printed"].max(), rows["rate"].max())
+            axes.plot([0, top], [0, top], color=GREY, linewidth=1)
+            for label, chosen, marker, colour in [
+                ("Agrees", rows["agrees"], ".", BLUE),
+                ("Differs", ~rows["agrees"], "x", ORANGE),
+            ]:
+                axes.plot(
+                    rows["printed"][chosen], rows["rate"][chosen], marker, color=colour, gid=label
+                )
+        yield chart
+
+
+def _sizes(cells: pd.DataFrame) -> Iterator[Chart]:
+    tests = ["scaled_revision_bootstrap", "revision_bootstrap", "realtime_nested", "mse_f"]
+    nulls = summary.nested_nulls(cells)
+    if len(nulls):
+        chart = Chart(
+            "",
+            "Size of the nested tests",
+            "Each mark is one design and sample size. The band is the target.",
+        )
+        with _CANVAS.draw(
+            chart, "Rejections of a true null at a nominal 5%", left=2.2, height=1.8
+        ) as axes:
+            axes.axvspan(*summary.SIZE_TARGET, color=GREY, alpha=0.35, linewidth=0)
+            for place, test in enumerate(tests):
+                rates = nulls["rate"][nulls["test"] == test]
+                axes.plot(
+                    rates, place + np.linspace(-0.3, 0.3, len(rates)), ".", color=BLUE, markersize=3
+                )
+            axes.set_yticks(range(len(tests)), tests, fontsize=9.5)
+            axes.invert_yaxis()
+        yield chart
+
+
+def _tables(cells: pd.DataFrame, variances: pd.DataFrame) -> Iterator[Table]:
+    misses = cells[~cells["agrees"].fillna(True)]
+    if len(misses):
+        columns = ["table", "design", "R", "P", "test", "printed", "rate", "tolerance"]
+        yield _rates("Cells that differ from print", misses[columns])
+    own = cells["paper"].iloc[0] == revision_bootstrap.PAPER
+    for table, rows in cells.groupby("table"):
+        title = f"Table {table}: {revision_bootstrap.TABLES[int(str(table))] if own else 'rejection rates'}"
+        yield _rates(title, summary.rates_by_p(rows, ["design", "test"]))
+        if rows["size_adjusted"].count():
+            yield _rates(
+                f"Table {table}: size-adjusted power",
+                summary.rates_by_p(rows, ["design", "test"], "size_adjusted"),
+            )
+    if len(variances):
+        note = "Ω should near the simulated variance of √P × the MSE difference as samples grow, under the null."
+        yield Table(
+            "variances", "Estimated and simulated variances", variances.drop(columns="paper"), note
+        )
+
+
+def _rates(title: str, frame: pd.DataFrame) -> Table:
+    formats = {
+        str(name): "{:.3f}".format for name, values in frame.items() if values.dtype.kind == "f"
+    }
+    return Table("rates", title, frame, formats=formats)

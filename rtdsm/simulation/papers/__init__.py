@@ -1,0 +1,1 @@
+"""Each paper's designs, one module a paper."""

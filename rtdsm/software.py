@@ -1,0 +1,38 @@
+"""What identifies the software behind a result."""
+
+import functools
+import platform
+from importlib import metadata
+from pathlib import Path
+
+from rtdsm import __version__
+from rtdsm.storage import sha256
+
+_SOURCES = (".py", ".html", ".css", ".js")
+
+
+@functools.cache
+def code_hash(*packages: str) -> str:
+    """Of rtdsm's own files, or some of its packages', since a checkout changes between versions."""
+    root = Path(__file__).parent
+    files = sorted(
+        path.relative_to(root).as_posix()
+        for package in packages or [""]
+        for path in (root / package).rglob("*")
+        if path.suffix in _SOURCES and "_bundled" not in path.parts
+    )
+    return sha256(b"".join((root / name).read_bytes().replace(b"\r\n", b"\n") for name in files))[
+        :16
+    ]
+
+
+def versions(*packages: str) -> dict[str, str]:
+    return {package: metadata.version(package) for package in packages}
+
+
+@functools.cache
+def software() -> dict[str, str]:
+    own = {"rtdsm": __version__, "rtdsm_code": code_hash(), "python": platform.python_version()}
+    return own | versions(
+        "numpy", "scipy", "pandas", "pyarrow", "python-calamine", "matplotlib", "snakemake"
+    )

@@ -1,0 +1,81 @@
+"""Reading a YAML file, however it was saved."""
+
+import re
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from rtdsm.errors import InputError
+from rtdsm.text import decode
+
+_MAX_BYTES = 2**20
+_MAX_NODES = 200_000
+# What word processors and web pages put in the place of plain characters.
+_PLAIN = str.maketrans({"\u00a0": " ", "\u200b": None, "“": '"', "”": '"'})
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves every value as text for the schema to judge.
+
+    YAML's own guesses would make 1970:01 a number in base 60, and a model named `no` false.
+    """
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        pending, visited = [node], 0
+        while pending:
+            current, visited = pending.pop(), visited + 1
+            if visited > _MAX_NODES:
+                raise InputError("its aliases expand without end.")
+            if isinstance(current, yaml.MappingNode):
+                _check_keys([key for key, _ in current.value])
+                pending += [value for _, value in current.value]
+            elif isinstance(current, yaml.SequenceNode):
+                pending += current.value
+        return super().construct_document(node)
+
+
+def _check_keys(keys: list[yaml.Node]) -> None:
+    lines: dict[str, int] = {}
+    for key in keys:
+        name, line = str(key.value).strip(), key.start_mark.line + 1
+        if name in lines:
+            raise InputError(
+                f"line {line}: the key '{name}' is duplicated (first on line {lines[name]}). Keep one."
+            )
+        lines[name] = line
+        if key.tag.endswith(":null"):  # The usual name for the null model.
+            key.tag = "tag:yaml.org,2002:str"
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError("it is over 1 MB, which no study needs. Is it a data file?")
+        text = decode(path.read_bytes()).translate(_PLAIN)
+    except OSError as error:
+        raise InputError(f"it cannot be read: {error.strerror}.") from None
+    # YAML refuses tabs even where they only pad a line.
+    text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+$", " ", text)
+    try:
+        content = yaml.load(text, _Loader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        if mark is None:
+            raise InputError("it is not a YAML text file.") from None
+        line = text.split("\n")[mark.line]
+        hint = (
+            "Indent with spaces, not tabs."
+            if "\t" in line
+            else "Check the indentation and brackets here and just above, and put quotes around "
+            "text that has a colon, or a comma inside brackets."
+        )
+        raise InputError(f"line {mark.line + 1}: {getattr(error, 'problem', '')}. {hint}") from None
+    if not isinstance(content, dict):
+        raise InputError("it holds no keys. `rtdsm init` writes a study to start from.")
+    return content
