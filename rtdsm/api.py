@@ -28,7 +28,7 @@ Data: TypeAlias = Mapping[str, "Vintages | pd.DataFrame | pd.Series[float]"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecasts:
-    """Every model's forecasts at every origin. :func:`forecast` makes them; :func:`compare` tests them."""
+    """Every model's forecasts at every origin, from :func:`forecast`, for :func:`compare`."""
 
     _analysis: Analysis
 
@@ -46,8 +46,8 @@ class Forecasts:
         marks = ", simulated data" * study.simulated
         marks += f", look-ahead: {study.information}" * (study.information != "real_time")
         return (
-            f"<Forecasts of {study.target.variable} by {counted(len(study.models), 'model')}, horizons "
-            f"{listed(study.horizons)}, origins {first} to {last}{marks}>"
+            f"<Forecasts of {study.target.variable} by {counted(len(study.models), 'model')}, "
+            f"horizons {listed(study.horizons)}, origins {first} to {last}{marks}>"
         )
 
 
@@ -115,7 +115,7 @@ def compare(
 ) -> Comparison:
     """Run the tests that are valid for ``models`` against ``benchmark``.
 
-    ``tests`` are the keys under ``tests`` in a study file, such as ``level``, ``draws`` and ``only``.
+    ``tests`` are the keys of a study file's ``tests``, such as ``level``, ``draws`` and ``only``.
     """
     analysis = forecasts._analysis
     given = analysis.study.resolved()

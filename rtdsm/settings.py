@@ -126,5 +126,5 @@ def _path(location: tuple[int | str, ...], given: Any) -> str:
             steps.append(f" (item {step + 1})")
         else:
             continue
-        given = given[step]  # type: ignore[index]
+        given = given[step]
     return "".join(steps).lstrip(".")

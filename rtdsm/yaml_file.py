@@ -46,7 +46,8 @@ def _check_keys(keys: list[yaml.Node]) -> None:
         name, line = str(key.value).strip(), key.start_mark.line + 1
         if name in lines:
             raise InputError(
-                f"line {line}: the key '{name}' is duplicated (first on line {lines[name]}). Keep one."
+                f"line {line}: the key '{name}' is duplicated (first on line {lines[name]}). Keep "
+                "one."
             )
         lines[name] = line
         if key.tag.endswith(":null"):  # The usual name for the null model.

@@ -1,6 +1,6 @@
 """What changed between two snapshots of a series, and how much it should worry anyone."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -35,7 +35,8 @@ class NewVintage:
             self.first_revised
             if self.revised == 1
             else (
-                f"{counted(self.revised, 'period')} from {self.first_revised} to {self.last_revised}"
+                f"{counted(self.revised, 'period')} from {self.first_revised} to "
+                f"{self.last_revised}"
             )
         )
         parts = [
@@ -99,7 +100,7 @@ class Changes:
     def from_json(cls, stored: dict[str, Any]) -> "Changes":
         new = [NewVintage(**one) for one in stored["new_vintages"]]
         corrections = [Correction(**one) for one in stored["corrections"]]
-        return cls(**stored | {"new_vintages": new, "corrections": corrections})
+        return replace(cls(**stored), new_vintages=new, corrections=corrections)
 
     def sentences(self) -> list[str]:
         """The alarming first."""

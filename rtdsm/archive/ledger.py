@@ -107,7 +107,8 @@ class Ledger:
             problems.append(f"{self.head_path} is missing.")
         if head and head["sequence"] and head["hash"] not in [entry["hash"] for entry in entries]:
             problems.append(
-                f"{self.path} lacks its last entry, number {head['sequence']}: it was removed or altered."
+                f"{self.path} lacks its last entry, number {head['sequence']}: it was removed or "
+                "altered."
             )
         return entries, problems
 

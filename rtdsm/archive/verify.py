@@ -1,6 +1,7 @@
 """Checking every byte of the archive against the ledger."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from rtdsm.archive.runs import run_folder
 from rtdsm.archive.store import Archive
@@ -18,9 +19,10 @@ class Findings:
 
 
 def verify(archive: Archive, anchor: str | None = None) -> Findings:
-    """``anchor`` is a ledger hash noted earlier, which shows that history was not rewritten whole."""
+    """``anchor`` is a ledger hash noted earlier, to show that history was not rewritten."""
     entries, problems = archive.ledger.inspect()
-    expected, snapshots = {}, {}
+    expected: dict[Path, str] = {}
+    snapshots = {}
     for entry in entries:
         if entry["kind"] == "run":
             expected |= {run_folder(archive, entry) / name: h for name, h in entry["files"].items()}

@@ -22,24 +22,10 @@ from rtdsm.errors import InputError, RtdsmError
 from rtdsm.job import clear_failures, first_failure
 
 # With any of these Snakemake only tells or tidies, and makes no results.
-_NOT_A_RUN = [
-    "dryrun",
-    "dag",
-    "rulegraph",
-    "filegraph",
-    "d3dag",
-    "summary",
-    "detailed_summary",
-    "lint",
-    "report",
-    "list_rules",
-    "list_target_rules",
-    "list_changes",
-    "delete_all_output",
-    "delete_temp_output",
-    "unlock",
-    "touch",
-]
+_NOT_A_RUN = """
+    dryrun dag rulegraph filegraph d3dag summary detailed_summary lint report list_rules
+    list_target_rules list_changes delete_all_output delete_temp_output unlock touch
+""".split()
 _OURS = {
     "config": "put the setting in the study file",
     "configfile": "give the study as an argument",
@@ -49,7 +35,7 @@ _OURS |= {"directory": "use -d before the --", "snakefile": "rtdsm brings its ow
 
 @contextmanager
 def exclusive(workspace: Path) -> Iterator[None]:
-    """One command at a time in a workspace. Unlike Snakemake's lock, this one dies with its holder."""
+    """One command at a time in a workspace. Unlike Snakemake's, this lock dies with its holder."""
     (workspace / ".snakemake").mkdir(parents=True, exist_ok=True)
     lock = FileLock(workspace / ".snakemake" / "rtdsm.lock")
     try:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtdsm.forecasting.model import Model
 from rtdsm.inference.least_squares import VintageDesign
+from rtdsm.inference.regression import triangle_of
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.functions import shift
 
@@ -29,7 +30,7 @@ def choose_lags(
     rows = design.rows & ~np.isnan(explained.sum(axis=-1))
     k, equations, n = design.x.shape[-1], explained.shape[-1], rows.sum(axis=-1)
     joined = np.concatenate([design.x, explained], axis=-1)
-    r = np.linalg.qr(np.where(rows[..., None], joined, 0.0)[:, rows.any(axis=0)], mode="r")
+    r = triangle_of(np.where(rows[..., None], joined, 0.0)[:, rows.any(axis=0)])
     # Below its first `size` rows, R holds what those regressors leave unexplained.
     fit = [np.linalg.slogdet(r[:, size:, k:].mT @ r[:, size:, k:])[1] for size in sizes]
     penalty = np.log(n) if str(model.criterion).endswith("bic") else 2.0

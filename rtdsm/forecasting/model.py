@@ -23,7 +23,7 @@ class Target:
     )
 
     def values(self, y: Floats, horizon: int) -> Floats:
-        """The target by target period: column ``s`` is what a forecast made with ``s − h`` aims at."""
+        """By target period: column ``s`` is what a forecast made with ``s − h`` aims at."""
         value = rolling_sum(y, horizon) / horizon if self.form.startswith("average") else y
         return value - shift(y, horizon) if self.form.endswith("change") else value
 

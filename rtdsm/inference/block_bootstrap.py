@@ -14,7 +14,7 @@ _CELLS_PER_BLOCK = 2**17
 
 @dataclass(frozen=True)
 class Recipe:
-    """A model's regressors (rows, k), and the rows ``first`` to ``stop − 1`` behind each forecast."""
+    """Regressors (rows, k), and the rows ``first`` to ``stop − 1`` behind each forecast."""
 
     x: Floats
     first: Ints

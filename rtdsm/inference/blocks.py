@@ -44,7 +44,7 @@ def _stationary(uniform: Floats, length: int) -> Ints:
     jumps = (flat[begins] * n).astype(np.int64) - begins
     positions = np.repeat(jumps, np.diff(begins, append=len(flat))) + np.arange(len(flat))
     positions -= n * (positions >= n)
-    return positions.reshape(size, n)
+    return np.asarray(positions.reshape(size, n))
 
 
 def counts(indices: Ints) -> Floats:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rtdsm.inference.regression import COLLINEAR
+from rtdsm.inference.regression import COLLINEAR, triangle_of
 from rtdsm.inference.result import Flags, Floats, Ints
 
 
@@ -65,7 +65,7 @@ class VintageDesign(Design):
         """By QR: users' regressors may be nearly collinear, and moments would square that."""
         used = self.rows.any(axis=0)
         joined = np.concatenate([self.x[..., used, :], self.y[..., used, None]], axis=-1)
-        r = np.linalg.qr(np.where(self.rows[:, used, None], joined, 0.0), mode="r")
+        r = triangle_of(np.where(self.rows[:, used, None], joined, 0.0))
         return np.moveaxis(r, (-2, -1), (0, 1))
 
     def redundant(self) -> Flags:

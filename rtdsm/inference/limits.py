@@ -26,7 +26,7 @@ class Limits:
 
 
 def simulate_limits(scheme: Scheme, pi: float, eigenvalues: Floats, draws: Draws) -> Limits:
-    """``eigenvalues`` has one entry per extra regressor: ones, for homoskedastic one-step errors."""
+    """``eigenvalues`` has one per extra regressor: ones, for homoskedastic one-step errors."""
     integrate = {"recursive": _recursive, "rolling": _rolling, "fixed": _fixed}[scheme]
     generator, extra = draws.generator(), len(eigenvalues)
     per_path = _STEPS * (2 + int(pi) * (scheme == "rolling"))

@@ -1,4 +1,4 @@
-"""The null hypotheses of nested models, as the bootstraps of Clark and McCracken (2015) impose them."""
+"""The nulls of nested models, as the bootstraps of Clark and McCracken (2015) impose them."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The procedures of Clark and McCracken (2011), for models that may collapse onto what they share."""
+"""Clark and McCracken (2011): procedures for models that may collapse onto what they share."""
 
 from dataclasses import dataclass
 

@@ -104,7 +104,7 @@ def nested_omega(
     kernel: Kernel,
     weights: tuple[float, float],
 ) -> Omega:
-    """Theorem 2. ``selection`` is J, which picks the smaller model's regressors from the larger's."""
+    """Theorem 2. ``selection`` is J, which picks the smaller model's regressors."""
     f = _moment(larger_errors, larger)
     b = larger.final.inverse_moments - selection @ smaller.final.inverse_moments @ selection.T
     scores = larger.final.scores

@@ -38,11 +38,16 @@ class Regression:
         return self.residuals[..., None] * self.x
 
 
+def triangle_of(x: Floats) -> Floats:
+    """R of the QR decomposition of each matrix in a stack."""
+    return np.asarray(np.linalg.qr(x, mode="r"))
+
+
 def is_collinear(x: Floats) -> bool:
     """Whether a column of one complete matrix is a combination of the others."""
     if len(x) < x.shape[1]:
         return True
-    new_part = np.abs(np.diagonal(np.linalg.qr(x, mode="r")))
+    new_part = np.abs(np.diagonal(triangle_of(x)))
     return bool((new_part <= COLLINEAR * np.linalg.norm(x, axis=0)).any())
 
 

@@ -118,7 +118,7 @@ def both_tails(statistic: ArrayLike, simulated: Floats) -> Floats:
     smaller = np.minimum(
         upper_tail(statistic, simulated), upper_tail(-np.asarray(statistic), -simulated)
     )
-    return np.minimum(2 * smaller, 1.0)
+    return np.asarray(np.minimum(2 * smaller, 1.0))
 
 
 def rejects(p_value: ArrayLike, level: float) -> Flags:
@@ -171,7 +171,8 @@ def tail_probability(
     t = np.asarray(statistic, dtype=float)
     lower = {"two_sided": -np.abs(t), "model_better": -t, "benchmark_better": t}[alternative]
     tail = ndtr(lower) if degrees_of_freedom is None else stdtr(degrees_of_freedom, lower)
-    return np.maximum(tail * (2 if alternative == "two_sided" else 1), np.finfo(float).tiny)
+    sides = 2 if alternative == "two_sided" else 1
+    return np.asarray(np.maximum(sides * tail, np.finfo(float).tiny))
 
 
 def critical_bounds(

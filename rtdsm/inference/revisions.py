@@ -1,4 +1,4 @@
-"""How large revisions are, and whether they are news or noise (Mankiw, Runkle and Shapiro, 1984)."""
+"""The size of revisions, and whether they are news or noise (Mankiw, Runkle and Shapiro, 1984)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

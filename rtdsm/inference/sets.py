@@ -33,7 +33,7 @@ _SINGULAR = 1e-10
 
 
 def standardised(differentials: Floats, kernel: Kernel) -> tuple[Floats, Floats]:
-    """Each model's t-statistic, and their long-run correlations; NaN if a variance is not positive."""
+    """The t-statistics and their long-run correlations; NaN if a variance is not positive."""
     n = count(differentials)
     deviations = centred(differentials).mT
     covariance = kernel.cross_sum(deviations, deviations) / n[..., None]

@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 INK, GREY, BLUE, ORANGE = "#1c2430", "#aab2bd", "#0072b2", "#d55e00"
 # Okabe and Ito's colours, each with a dash of its own.
@@ -69,6 +70,8 @@ class Canvas:
     ) -> Iterator[Axes]:
         """Axes to draw on, with room for ``legend`` rows below. Sizes are in inches.
 
+        A line's ``gid`` is its label in the legend.
+
         Margins are set here because automatic layout would double the time of a report.
         """
         lines = textwrap.wrap(subtitle, 62) + textwrap.wrap(self.stamp, 62)
@@ -120,3 +123,7 @@ def line_styles() -> Iterator[dict[str, Any]]:
 
 def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else f"{text[: width - 1]}…"
+
+
+def whole_years(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))

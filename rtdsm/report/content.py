@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -52,10 +52,13 @@ class Results:
     simulated: bool
 
     @cached_property
-    def views(self) -> list[View]:
+    def choices(self) -> dict[str, list[Any]]:
         """In the study's order, so the first release and sample are those of the headline."""
-        axes = (self.tests[column].unique().tolist() for column in View._fields)
-        return [View(*view) for view in product(*axes)]
+        return {column: self.tests[column].unique().tolist() for column in View._fields}
+
+    @cached_property
+    def views(self) -> list[View]:
+        return [View(*view) for view in product(*self.choices.values())]
 
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
@@ -74,8 +77,8 @@ class Results:
         ] * self.simulated
         if look_ahead:
             warnings.append(
-                f"LOOK-AHEAD (information: {self.information}): {look_ahead}. This is a diagnostic, "
-                "not a real-time result."
+                f"LOOK-AHEAD (information: {self.information}): {look_ahead}. This is a "
+                "diagnostic, not a real-time result."
             )
         return warnings
 
@@ -92,8 +95,9 @@ class Results:
 
 @dataclass(frozen=True)
 class Content:
-    name: str
     title: str
+    horizons: list[int]
+    releases: list[str]
     results: Results
     tables: Mapping[str, pd.DataFrame]
     target: str  # In words.

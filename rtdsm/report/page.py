@@ -1,10 +1,10 @@
 """The report: one HTML file that needs no network."""
 
 import base64
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import jinja2
 
@@ -13,8 +13,9 @@ from rtdsm.report import tables, wording
 from rtdsm.report.canvas import Canvas, Chart
 from rtdsm.report.content import Content, View
 from rtdsm.report.figures import Figures
+from rtdsm.report.revision_figures import RevisionFigures
 from rtdsm.report.tables import Table
-from rtdsm.report.verdicts import MOST_IN_HEADLINE, Outcome, Verdicts
+from rtdsm.report.verdicts import MOST_IN_HEADLINE, Outcome, Verdict, Verdicts
 
 # Beyond this many pairs, each test's row is left to tests.csv.
 _MOST_IN_DETAIL = 12
@@ -43,64 +44,60 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = lambda chart: base64.b64encode(chart.files["svg"]).decode()
+    environment.filters["unbroken"] = lambda text: re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text)
     environment.globals |= {"wording": wording, "marks": _MARKS, "titles": TITLES}
     return environment
+
+
+@dataclass(frozen=True)
+class _Panel:
+    """What the reader sees for one horizon, release and sample."""
+
+    view: View
+    verdicts: list[Verdict]
+    overview: Table
+    charts: list[Chart]
+    accuracy: Table
+    tests: list[Table]
 
 
 def build_page(content: Content, verdicts: Verdicts, formats: tuple[str, ...] = ("svg",)) -> Page:
     results = content.results
     figures = Figures(content, verdicts, Canvas(results.stamp, formats))
-    forecasts = content.tables["forecasts"]
-    releases = [
-        str(c).removeprefix("actual_")
-        for c in forecasts
-        if str(c).startswith("actual_") and "vintage" not in str(c)
-    ]
-    paths = {
-        (h, k): figures.forecasts(h, k)
-        for h in forecasts["horizon"].unique().tolist()
-        for k in releases
-    }
+    revisions = RevisionFigures(
+        content, Canvas("Simulated data" * results.simulated, formats)
+    ).charts()
+    paths = {(h, k): figures.forecasts(h, k) for h in content.horizons for k in content.releases}
     overview, accuracy = tables.verdict_table(verdicts), tables.accuracy_table(content)
+    in_words = results.pairs if len(results.pairs) <= MOST_IN_HEADLINE else []
     panels = [
-        {
-            "view": view,
-            "verdicts": [
-                verdicts.of_pair(*pair, view)
-                for pair in results.pairs
-                if len(results.pairs) <= MOST_IN_HEADLINE
-            ],
-            "overview": _within(overview, view),
-            "charts": [figures.intervals(view), figures.cumulative_loss(view)],
-            "accuracy": _within(accuracy, view),
-            "tests": list(_tests(verdicts, view)),
-        }
+        _Panel(
+            view,
+            [verdicts.of_pair(*pair, view) for pair in in_words],
+            _within(overview, view),
+            [figures.intervals(view), figures.cumulative_loss(view)],
+            _within(accuracy, view),
+            list(_tests(verdicts, view)),
+        )
         for view in results.views
     ]
-    revision_charts = figures.revisions()
-    html = (
-        templates()
-        .get_template("report.html")
-        .render(
-            content=content,
-            results=results,
-            verdicts=verdicts,
-            panels=panels,
-            axes={
-                name: list(dict.fromkeys(getattr(view, name) for view in results.views))
-                for name in View._fields
-            },
-            paths=paths,
-            pair_tables=[tables.pair_table(verdicts, *pair) for pair in results.pairs],
-            newest=tables.newest_forecasts(content),
-            revision_charts=revision_charts,
-            revision_tables=tables.revision_tables(content),
-            irregular=tables.irregular_origins(content),
-            not_run=_not_run(content),
-        )
+    template = templates().get_template("report.html")
+    html = template.render(
+        content=content,
+        results=results,
+        verdicts=verdicts,
+        panels=panels,
+        axes=results.choices,
+        paths=paths,
+        pair_tables=[tables.pair_table(verdicts, *pair) for pair in results.pairs],
+        newest=tables.newest_forecasts(content),
+        revision_charts=revisions,
+        revision_tables=tables.revision_tables(content),
+        irregular=tables.irregular_origins(content),
+        not_run=_not_run(content),
     )
-    in_panels: list[Any] = [chart for panel in panels for chart in panel["charts"]]
-    return Page(html, [*in_panels, *paths.values(), *revision_charts])
+    charts = [chart for panel in panels for chart in panel.charts]
+    return Page(html, [*charts, *paths.values(), *revisions])
 
 
 def _within(table: Table, view: View) -> Table:
@@ -113,10 +110,10 @@ def _tests(verdicts: Verdicts, view: View) -> Iterator[Table]:
     detailed = verdicts.results.pairs[:_MOST_IN_DETAIL]
     for (benchmark, model, where), rows in verdicts.cells.items():
         if where == view and (benchmark, model) in detailed:
-            yield tables.tests_table(rows, f"Every test of {model} against {benchmark}")
+            yield tables.every_test(rows, f"Every test of {model} against {benchmark}")
         elif where == view and rows[0]["relation"] == "set":
             who = model if len(model) < 60 else f"{model.count(' | ') + 1} models"
-            yield tables.tests_table(rows, f"Joint tests of {who} against {benchmark}")
+            yield tables.every_test(rows, f"Joint tests of {who} against {benchmark}")
 
 
 def _not_run(content: Content) -> Table:

@@ -12,7 +12,7 @@ from rtdsm.inference.result import rejects
 from rtdsm.report import wording
 from rtdsm.report.content import Content, View
 from rtdsm.report.verdicts import Verdicts
-from rtdsm.text import slug
+from rtdsm.text import listed, slug
 
 Format = Callable[[float], str]
 
@@ -33,7 +33,8 @@ class Table:
     def text(self) -> list[list[str]]:
         columns = []
         for name, values in self.frame.items():
-            form = self.formats.get(str(name), wording.number if values.dtype.kind == "f" else str)
+            usual = wording.column_format(values.to_numpy()) if values.dtype.kind == "f" else str
+            form = self.formats.get(str(name), usual)
             cells = ["" if pd.isna(value) else form(value) for value in values]
             if self.stars is not None and name in self.stars:
                 cells = [
@@ -68,7 +69,10 @@ def verdict_table(verdicts: Verdicts) -> Table:
                 | {"Verdict": lead["outcome"]}
             )
     formats: dict[str, Format] = {"RMSE change": _percent, "p": wording.p_value}
-    note = "RMSE change is the model's against the benchmark's, in per cent; negative favours the model."
+    note = (
+        "RMSE change is the model's against the benchmark's, in per cent; negative favours the "
+        "model."
+    )
     return Table("verdicts", "Verdicts", pd.DataFrame(rows), note, formats)
 
 
@@ -95,16 +99,16 @@ def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
         judged = {"t(Sdd)": tests.get("mse_t", plain), "t(Ω)": adjusted, "MSE-F": mse_f}
         stars.append({name: bool(rejects(row["p_value"], level)) for name, row in judged.items()})
     note = (
-        f"Model 1 is {benchmark} and model 2 is {model}. Sdd ignores revisions and Ω allows for them. "
-        f"* is significant at {level:.0%}: for nested models one-sided, with t(Sdd) and MSE-F judged by "
-        "their simulated limits."
+        f"Model 1 is {benchmark} and model 2 is {model}. Sdd ignores revisions and Ω allows for "
+        f"them. * is significant at {level:.0%}: for nested models one-sided, with t(Sdd) and "
+        "MSE-F judged by their simulated limits."
     )
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
     name = f"comparison-{slug(benchmark, model)}"
     return Table(name, f"{model} against {benchmark}", frame, note, stars=pd.DataFrame(stars))
 
 
-def tests_table(rows: list[Mapping[Any, Any]], title: str = "") -> Table:
+def every_test(rows: list[Mapping[Any, Any]], title: str) -> Table:
     columns = {"statistic": "Statistic", "p_value": "p", "null_hypothesis": "Null hypothesis"}
     frame = pd.DataFrame(rows)
     side = frame["alternative"].map(
@@ -142,8 +146,8 @@ def newest_forecasts(content: Content) -> Table:
         "forecast": "Forecast",
     }
     frame = newest[list(columns)].rename(columns=columns)
-    first_actual = next(column for column in forecasts if str(column).startswith("actual_"))
-    frame["Outcome"] = newest[first_actual].map(wording.number).replace("", "not yet scored")
+    outcome = newest[f"actual_{content.releases[0]}"]
+    frame["Outcome"] = outcome.map(wording.number).replace("", "not yet")
     if (newest["note"] != "").any():
         frame["Note"] = newest["note"]
     return Table(
@@ -164,8 +168,8 @@ def accuracy_table(content: Content) -> Table:
     frame = accuracy[list(names)].rename(columns=names)
     frame["Change"] = 100 * (accuracy["rmse_final_data"] / accuracy["rmse"] - 1)
     note = (
-        "With final data, the same dates are forecast from the last vintage and scored against it, as "
-        "a study without vintages would do. That looks ahead."
+        "With final data, the same dates are forecast from the last vintage and scored against "
+        "it, as a study without vintages would do. That looks ahead."
     )
     return Table(
         "accuracy", "Real-time against final-data accuracy", frame, note, {"Change": _percent}
@@ -219,16 +223,17 @@ def revision_tables(content: Content) -> list[Table]:
             "news-and-noise",
             "News or noise",
             news.dropna(how="all").reset_index(),
-            "A small p (news) means that the earlier estimate predicts the revision, which is when the "
-            "usual tests mislead. A small p (noise) means that the revision is not pure measurement error.",
+            "A small p (news) means that the earlier estimate predicts the revision, which is "
+            "when the usual tests mislead. A small p (noise) means that the revision is not pure "
+            "measurement error.",
             p_values,
         ),
         Table(
             "revision-correlations",
             "Correlations of revisions with the estimates",
             against.dropna(how="all").reset_index(),
-            "As Table 6 of Clark and McCracken (2007). A correlation with an estimate that was known "
-            "before the revision makes that revision predictable.",
+            "As Table 6 of Clark and McCracken (2007). A correlation with an estimate that was "
+            "known before the revision makes that revision predictable.",
             dict.fromkeys(against.columns, _two_decimals),
         ),
     ]
@@ -242,7 +247,11 @@ def irregular_origins(content: Content) -> Table:
     )
     told = [skipped.assign(what="No forecast: " + skipped["reason"])]
     if content.results.information == "real_time":
-        told.append(forecasts[forecasts["look_ahead"] != ""].assign(what=lambda t: t["note"]))
+        told.append(
+            forecasts[forecasts["look_ahead"] != ""].assign(
+                what=lambda rows: rows["note"].str.replace(r"uses vintage \S+ ", "", regex=True)
+            )
+        )
     rows = pd.concat([part[["origin", "model", "what"]] for part in told]).drop_duplicates()
     grouped = rows.groupby(["origin", "what"], as_index=False)["model"].agg(
         lambda names: "all" if len(names) == len(content.models) else ", ".join(names)
@@ -252,7 +261,7 @@ def irregular_origins(content: Content) -> Table:
     extra = [
         {
             "Origin": origin,
-            "What happened": f"Short vintage of {', '.join(group['series'])}; no model needs the missing period",
+            "What happened": f"Short vintage of {listed(group['series'])}, which no model needs",
             "Models": "none",
         }
         for origin, group in harmless.groupby("origin")

@@ -51,17 +51,19 @@ def outcomes(tests: pd.DataFrame, level: float) -> "pd.Series[str]":
         (alternative == "two_sided") & (tests["statistic"] > 0)
     )
     gained = np.where(for_model, 1, -1) * (tests["mse_benchmark"] - tests["mse_model"]) > 0
-    conditions = [tests["p_value"].isna(), ~rejects(tests["p_value"], level), ~gained, for_model]
-    choices = [Outcome.UNTESTED, Outcome.NEITHER, Outcome.CONTENT, Outcome.MODEL]
-    return pd.Series(
-        np.select(conditions, choices, Outcome.BENCHMARK), index=tests.index, dtype=str
+    found = pd.Series(
+        np.where(for_model, Outcome.MODEL, Outcome.BENCHMARK), index=tests.index, dtype=str
     )
+    found[~gained] = Outcome.CONTENT.value
+    found[~rejects(tests["p_value"], level)] = Outcome.NEITHER.value
+    found[tests["p_value"].isna()] = Outcome.UNTESTED.value
+    return found
 
 
 def describe_cell(row: Row) -> str:
     return (
-        f"{textwrap.shorten(row['model'], 60)} against {row['benchmark']}, horizon {row['horizon']}, "
-        f"{release_name(row['release'])}, {sample_name(row['sample'])}"
+        f"{textwrap.shorten(row['model'], 60)} against {row['benchmark']}, horizon "
+        f"{row['horizon']}, {release_name(row['release'])}, {sample_name(row['sample'])}"
     )
 
 
@@ -69,6 +71,7 @@ def describe_cell(row: Row) -> str:
 class Verdict:
     heading: str
     outcome: Outcome
+    label: str  # The outcome, with the better model's name.
     answer: str
     evidence: str
     caveats: list[str]
@@ -117,8 +120,10 @@ class Verdicts:
         if lead["look_ahead"]:
             caveats.append(f"Look-ahead: {lead['look_ahead']}.")
         outcome = Outcome(lead["outcome"])
+        winner = {Outcome.MODEL: model, Outcome.BENCHMARK: benchmark}.get(outcome)
+        label = f"{winner} is better" if winner else str(outcome)
         return Verdict(
-            heading, outcome, _accuracy(lead), _evidence(lead, self.results.level), caveats
+            heading, outcome, label, _accuracy(lead), _evidence(lead, self.results.level), caveats
         )
 
     def of_benchmark(self, benchmark: str, view: View) -> Verdict:
@@ -151,20 +156,21 @@ class Verdicts:
         caveats += [
             f"Look-ahead: {told}." for told in {lead["look_ahead"] for lead in leads} - {""}
         ][:1]
-        heading = f"{len(leads)} models against {benchmark}, {ahead(view.horizon, self.results.frequency)}"
-        if joint is None:
-            return Verdict(
-                heading, Outcome.UNTESTED, answer, "They were not tested together.", caveats
-            )
-        return Verdict(heading, Outcome(joint["outcome"]), answer, _together(joint), caveats)
+        heading = (
+            f"{len(leads)} models against {benchmark}, "
+            f"{ahead(view.horizon, self.results.frequency)}"
+        )
+        outcome = Outcome(joint["outcome"] if joint else Outcome.UNTESTED)
+        label = "at least one is better" if outcome == Outcome.MODEL else str(outcome)
+        evidence = _together(joint) if joint else "They were not tested together."
+        return Verdict(heading, outcome, label, answer, evidence, caveats)
 
     def _set_leads(self, benchmark: str, view: View, model: str | None = None) -> Iterator[Row]:
+        """The leading joint test of each set against ``benchmark`` that includes ``model``."""
         for (first, models, where), rows in self.cells.items():
-            if (first, where) == (benchmark, view) and rows[0]["relation"] == "set":
-                if model is None or f" | {model} | " in f" | {models} | ":
-                    yield from (
-                        row for row in rows if row["leads"] and row["outcome"] != Outcome.UNTESTED
-                    )
+            included = model is None or f" | {model} | " in f" | {models} | "
+            if (first, where, rows[0]["relation"]) == (benchmark, view, "set") and included:
+                yield from (r for r in rows if r["leads"] and r["outcome"] != Outcome.UNTESTED)
 
     def _on_many_models(self, benchmark: str, view: View, model: str) -> Iterator[str]:
         if self.lead(benchmark, model, view)["outcome"] == Outcome.MODEL:
@@ -183,7 +189,9 @@ class Verdicts:
         if not others or outcome == Outcome.UNTESTED:
             return
         if not differing:
-            yield f"The verdict is the same for all {len(others) + 1} choices of release and sample."
+            yield (
+                f"The verdict is the same for all {len(others) + 1} choices of release and sample."
+            )
             return
         causes = [
             cause
@@ -194,8 +202,8 @@ class Verdicts:
             if varied
         ]
         yield (
-            f"The verdict depends on {' and '.join(causes) or 'the release and the sample'}: it differs "
-            f"for {len(differing)} of the {len(others)} other choices."
+            f"The verdict depends on {' and '.join(causes) or 'the release and the sample'}: it "
+            f"differs for {len(differing)} of the {len(others)} other choices."
         )
 
     def summary(self) -> str:
@@ -208,7 +216,7 @@ class Verdicts:
             f"Scored against {release_name(first.release)}, over {sample_name(first.sample)}."
         )
         for verdict in self.headline():
-            lines += ["", f"{verdict.heading}: {verdict.outcome.upper()}"]
+            lines += ["", f"{verdict.heading}: {verdict.label}"]
             lines += _wrapped(f"{verdict.answer} {verdict.evidence}", "  ")
             lines += [line for caveat in verdict.caveats for line in _wrapped(caveat, "  - ")]
         return "\n".join(lines)
@@ -239,8 +247,9 @@ def _accuracy(row: Row) -> str:
     )
     gain = f"{_gain(row):.1%}" if _gain(row) >= 0.0005 else "under 0.1%"
     return (
-        f"{winner} was more accurate: its typical error was {gain} smaller (RMSE "
-        f"{number(math.sqrt(low))} against {number(math.sqrt(high))}, {counted(row['n'], 'forecast')})."
+        f"{winner} had the smaller errors, by {gain} (RMSE "
+        f"{number(math.sqrt(low))} against {number(math.sqrt(high))}, "
+        f"{counted(row['n'], 'forecast')})."
     )
 
 
@@ -266,7 +275,10 @@ def _together(row: Row) -> str:
         "none clearly beats it" if row["outcome"] == Outcome.NEITHER else "at least one adds to it"
     )
     caution = "" if row["assumptions_met"] else f" {row['note']}"
-    return f"Allowing for trying several models against {row['benchmark']}, {finding} ({_cite(row)}).{caution}"
+    return (
+        f"Allowing for trying several models against {row['benchmark']}, {finding} "
+        f"({_cite(row)}).{caution}"
+    )
 
 
 def _on_revisions(lead: Row, rows: list[Row]) -> Iterator[str]:
@@ -280,11 +292,14 @@ def _on_revisions(lead: Row, rows: list[Row]) -> Iterator[str]:
         if IGNORES_REVISIONS not in plain["note"]:
             yield "These data were never revised, so there was nothing to allow for."
         elif plain["outcome"] == lead["outcome"]:
-            yield f"Allowing for revisions did not change the answer (ignoring them, {p_text(plain['p_value'])})."
+            yield (
+                "Allowing for revisions did not change the answer (ignoring them, "
+                f"{p_text(plain['p_value'])})."
+            )
         else:
             yield (
-                f"Allowing for revisions changed the answer: ignoring them gives '{plain['outcome']}' "
-                f"({p_text(plain['p_value'])})."
+                "Allowing for revisions changed the answer: ignoring them gives "
+                f"'{plain['outcome']}' ({p_text(plain['p_value'])})."
             )
 
 
@@ -309,4 +324,7 @@ def _on_other_tests(lead: Row, rows: list[Row]) -> Iterator[str]:
         )
         yield f"Valid tests disagree: another finds '{others[0]['outcome']}' ({cited})."
     if stricter and lead["outcome"] != Outcome.CONTENT:
-        yield f"That shows useful information; a stricter test of accuracy itself is not passed ({_cite(stricter[0])})."
+        yield (
+            "That shows useful information; a stricter test of accuracy itself is not passed "
+            f"({_cite(stricter[0])})."
+        )

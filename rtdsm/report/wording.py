@@ -1,9 +1,12 @@
 """Small pieces of the report's language."""
 
 import math
+from collections.abc import Callable
+
+import numpy as np
 
 from rtdsm.text import counted
-from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.calendar import Floats, Frequency
 
 
 def p_value(p: float) -> str:
@@ -26,6 +29,14 @@ def number(value: float) -> str:
         f"{value:.3f}" if plain else f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
     )
     return text.replace("-", "−")
+
+
+def column_format(values: Floats) -> Callable[[float], str]:
+    """One number of decimals for a whole column, where its scale allows."""
+    sizes = np.abs(values[~np.isnan(values)])
+    if len(sizes) and 0.05 <= sizes.max() < 1000:
+        return lambda value: f"{value:.3f}".replace("-", "−")
+    return number
 
 
 def ahead(horizon: int, frequency: Frequency) -> str:

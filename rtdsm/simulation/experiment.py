@@ -25,7 +25,7 @@ _MOST_SHARING = 25
 
 @dataclass(frozen=True)
 class Scaled:
-    """A process whose extra coefficients are scaled, in each cell, to make the models equally accurate."""
+    """Extra coefficients are scaled, in each cell, to make the models equally accurate."""
 
     process: Callable[[float], Process]
     theory: Callable[[Cell], float]

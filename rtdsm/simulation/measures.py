@@ -139,7 +139,8 @@ def reverse_overlapping(sample: Sample, draws: Draws) -> dict[str, Floats]:
 def revision_bootstrap(sample: Sample, draws: Draws) -> dict[str, Floats]:
     smaller, larger = sample.fits
     null = nested.no_predictability(smaller, larger, sample.layout.horizon)
-    errors, kernel, p_values = sample.errors(), _kernel(sample), {}
+    errors, kernel = sample.errors(), _kernel(sample)
+    p_values: dict[str, Floats] = {}
     for test, one in [
         ("revision_bootstrap", null),
         ("scaled_revision_bootstrap", _scaled(sample, null, larger)),
@@ -202,7 +203,7 @@ def overlapping(sample: Sample, draws: Draws, *, real_time: bool = False) -> dic
 
 
 def mixed_windows(sample: Sample, draws: Draws) -> dict[str, Floats]:
-    """The models are the benchmark and its rival on recursive windows, then both on rolling ones."""
+    """The models are a benchmark and a rival on recursive windows, then both on rolling ones."""
     kernel, forecasts = _kernel(sample), sample.forecasts
     b = Regression.fit(sample.final_y, sample.design(0).x).inverse_moments
     f, variance = adjusted_loss(

@@ -76,7 +76,10 @@ def _tables(cells: pd.DataFrame, variances: pd.DataFrame) -> Iterator[Table]:
         yield _rates("Cells that differ from print", misses[columns])
     own = cells["paper"].iloc[0] == revision_bootstrap.PAPER
     for table, rows in cells.groupby("table"):
-        title = f"Table {table}: {revision_bootstrap.TABLES[int(str(table))] if own else 'rejection rates'}"
+        title = (
+            f"Table {table}: "
+            f"{revision_bootstrap.TABLES[int(str(table))] if own else 'rejection rates'}"
+        )
         yield _rates(title, summary.rates_by_p(rows, ["design", "test"]))
         if rows["size_adjusted"].count():
             yield _rates(
@@ -84,7 +87,10 @@ def _tables(cells: pd.DataFrame, variances: pd.DataFrame) -> Iterator[Table]:
                 summary.rates_by_p(rows, ["design", "test"], "size_adjusted"),
             )
     if len(variances):
-        note = "Ω should near the simulated variance of √P × the MSE difference as samples grow, under the null."
+        note = (
+            "Ω should near the simulated variance of √P × the MSE difference as samples grow, "
+            "under the null."
+        )
         yield Table(
             "variances", "Estimated and simulated variances", variances.drop(columns="paper"), note
         )

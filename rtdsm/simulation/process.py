@@ -107,7 +107,7 @@ class Process:
 
 @dataclass(frozen=True)
 class Revision:
-    """later − earlier = bias + γ earlier + Σ loading × (another variable, a period before) + noise"""
+    """later − earlier = bias + γ earlier + Σ loading × (a variable's last value) + noise"""
 
     gamma: float = 0.0
     noise: float = 0.0
@@ -117,7 +117,7 @@ class Revision:
 
 @dataclass(frozen=True)
 class Noise:
-    """Predictable revisions, by the age at which each is published. Built backwards from the truth."""
+    """Predictable revisions, by the age at which each comes. Built backwards from the truth."""
 
     steps: Mapping[int, Mapping[str, Revision]]
 

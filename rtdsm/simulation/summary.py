@@ -18,7 +18,7 @@ _PLACE = ["paper", "table", "design", "R", "P"]
 
 
 def cells(measured: Measured) -> pd.DataFrame:
-    """``agrees`` is within three combined Monte Carlo standard errors, plus the printed rounding."""
+    """``agrees`` is within three combined Monte Carlo standard errors, plus print's rounding."""
     columns = [
         *_PLACE,
         "test",
@@ -69,7 +69,7 @@ def _cells(measured: Measured) -> Iterator[dict[str, object]]:
 
 
 def size_adjusted(p_values: Floats, under_null: Floats, level: float) -> float:
-    """Power at the threshold that rejects exactly ``level`` of the null's draws, ties shared out."""
+    """Power at the threshold that rejects just ``level`` of the null's draws, ties shared."""
     under_null = np.nan_to_num(under_null, nan=np.inf)
     threshold = np.quantile(under_null, level, method="higher")
     share = (level - (under_null < threshold).mean()) / (under_null == threshold).mean()
@@ -104,7 +104,8 @@ def findings(cells: pd.DataFrame) -> list[str]:
         if compared := rows["agrees"].count():
             agreeing = rows["agrees"].sum()
             lines.append(
-                f"{paper}: {agreeing} of {compared} printed cells agree ({agreeing / compared:.1%})."
+                f"{paper}: {agreeing} of {compared} printed cells agree "
+                f"({agreeing / compared:.1%})."
             )
         elif paper == custom.PAPER:
             lines.append(f"Rejection rates at the {rows['level'].iloc[0]:.0%} level:")

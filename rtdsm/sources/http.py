@@ -1,9 +1,9 @@
 """The one HTTP client: timeouts, bounded retries, a size limit, and no secret in any message."""
 
 import os
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from time import monotonic, sleep
 from urllib.parse import urlsplit
 
 import requests
@@ -53,7 +53,7 @@ def get(
         except _TransientError as error:
             reason = error.reason
             if attempt < ATTEMPTS:
-                time.sleep(min(max(error.wait, _FIRST_WAIT * 2 ** (attempt - 1)), _LONGEST_WAIT))
+                sleep(min(max(error.wait, _FIRST_WAIT * 2 ** (attempt - 1)), _LONGEST_WAIT))
     raise SourceError(
         f"could not download {without_credentials(url)} in {ATTEMPTS} attempts: {reason}. {way_out}"
     )
@@ -77,7 +77,7 @@ def _attempt(url: str, parameters: Mapping[str, str | int] | None, timeout: floa
                 # FRED counts requests by the minute, and does not always say how long to wait.
                 wait = float(asked) if asked.isdecimal() else 2.0 * (status == 429)
                 raise _TransientError(f"the server answered HTTP {status}", wait)
-            return Reply(status, _body(reply, time.monotonic() + _TIMEOUTS_PER_DOWNLOAD * timeout))
+            return Reply(status, _body(reply, monotonic() + _TIMEOUTS_PER_DOWNLOAD * timeout))
     except requests.exceptions.SSLError:
         reason = "its certificate was not accepted (behind a proxy, set REQUESTS_CA_BUNDLE)"
     except requests.Timeout:
@@ -96,6 +96,6 @@ def _body(reply: requests.Response, deadline: float) -> bytes:
     for chunk in reply.iter_content(2**14):
         body += chunk
         limits.require_size(len(body))
-        if time.monotonic() > deadline:
+        if monotonic() > deadline:
             raise _TransientError("the download was too slow")
     return bytes(body)

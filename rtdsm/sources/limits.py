@@ -1,7 +1,9 @@
 """How large an input may be. The largest RTDSM file is 2.7 MB and has under a million cells."""
 
-import re
 import zipfile
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rtdsm.errors import InputError
 
@@ -10,12 +12,8 @@ MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_TABLE_CELLS = 25_000_000
 MAX_FILES = 5_000
 
-_CHUNK = 8 * 2**20
-_REFERENCE = rb"""\sr\s*=\s*["']"""
-# A cell beyond row 9,999 or column ZZ. Without one, a sheet is within the limit.
-_FAR_CELL = re.compile(rb"""=["'](?:[A-Za-z]{3}|[A-Za-z]{0,2}\d{4})\d""")
-_FAR_ROWS = re.compile(_REFERENCE + rb"[A-Za-z]*(\d+)")
-_COLUMNS = re.compile(_REFERENCE + rb"([A-Za-z]+)\d")
+_CHUNK = 2**19
+_ADDRESS_LENGTH = 12
 
 
 def require_size(size: int) -> None:
@@ -30,7 +28,8 @@ def require_cells(rows: int, columns: int) -> None:
     if rows * columns > MAX_TABLE_CELLS:
         raise InputError(
             f"it spans {rows:,} rows and {columns:,} columns, beyond the limit of "
-            f"{MAX_TABLE_CELLS:,} cells. Delete any stray cell far from the table, or split the file."
+            f"{MAX_TABLE_CELLS:,} cells. Delete any stray cell far from the table, or split the "
+            "file."
         )
 
 
@@ -54,10 +53,26 @@ def require_sheet_extents(workbook: zipfile.ZipFile) -> None:
         with workbook.open(member) as stream:
             while chunk := stream.read(_CHUNK):
                 text, tail = tail + chunk, chunk[-32:]
-                rows = max([rows, *map(int, set(_FAR_ROWS.findall(text)))])
-                columns = max([columns, *map(_column_number, set(_COLUMNS.findall(text)))])
+                far_row, far_column = _farthest_cell(np.frombuffer(text, dtype=np.uint8))
+                rows, columns = max(rows, far_row), max(columns, far_column)
                 require_cells(rows, columns)
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+def _farthest_cell(xml: NDArray[np.uint8]) -> tuple[int, int]:
+    """The largest row and column in any r="B7". A regular expression would double a file's time."""
+    starts = np.flatnonzero(xml[1:-_ADDRESS_LENGTH] == ord("="))
+    starts = starts[xml[starts] == ord("r")]
+    starts = starts[xml[starts - 1] <= ord(" ")] + 3
+    row, column = np.zeros((2, len(starts)), dtype=np.uint32)
+    inside = np.ones(len(starts), dtype=bool)
+    for offset in range(_ADDRESS_LENGTH - 2):
+        character = xml[offset:].take(starts, mode="clip")
+        digit, letter = character - ord("0"), (character | 0x20) - ord("a")
+        is_digit, is_letter = inside & (digit < 10), inside & (letter < 26)
+        if is_digit.any():
+            row = np.where(is_digit, row * 10 + digit, row)
+        if is_letter.any():
+            column = np.where(is_letter, column * 26 + letter + 1, column)
+        if not (inside := is_digit | is_letter).any():
+            break
+    return int(row.max(initial=0)), int(column.max(initial=0))

@@ -17,7 +17,7 @@ from rtdsm.vintages.calendar import Floats
 
 _MISSING = frozenset(
     """. .. ... … - -- --- – — : ? * x na n/a n.a. n.a n.d. nd nan nat null none nil missing <na>
-    (na) (n/a) [x] [z] [u] \\n #n/a #na #nv #n/d #n/b #n/v""".split()  # noqa: SIM905
+    (na) (n/a) [x] [z] [u] \\n #n/a #na #nv #n/d #n/b #n/v""".split()
 ) | {"", "#n/a n/a", "not available"}
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})

@@ -34,7 +34,13 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
     names = [str(table.names[column]).strip() for column in columns]
     name = choose_series(names, options.column)
     column = columns[names.index(name)]
-    periods = table.periods(options)
+    fred = plain_name(table.names[table.key_column]) == "sasdate"
+    try:
+        periods = table.periods(options)
+    except InputError:
+        if not fred or options.date_order:
+            raise
+        periods = table.periods(options.model_copy(update={"date_order": "month_first"}))
     cells = Cells(
         table.sheet,
         read_numbers(table.sheet, table.rows, [column], options)[:, 0],
@@ -45,7 +51,6 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
         lambda row: (table.rows[row], column),
     )
     layout = "a plain table with no vintages"
-    fred = plain_name(table.names[table.key_column]) == "sasdate"
     if fred or one_of_many:
         named, dates = read_vintages([_vintage_in(file_name)], periods.frequency)
         if named is Frequency.MONTHLY:  # FRED-MD and FRED-QD are cut at the month's end.

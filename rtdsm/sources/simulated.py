@@ -13,7 +13,7 @@ _AGE_WHEN_FINAL = 9
 
 
 def generate(identifier: str, seed: int) -> Delivery:
-    """Demand moves output and, a quarter later, inflation. Unemployment has no bearing on either."""
+    """Demand moves output and, a quarter later, inflation. Unemployment bears on neither."""
     shocks = np.random.default_rng(seed).standard_normal((3, 3, len(_PERIODS)))
     demand, inflation, unemployment = np.zeros((3, len(_PERIODS)))
     for t in range(2, len(_PERIODS)):

@@ -32,14 +32,28 @@ class Found:
         filled = ~np.isnan(matrix.values)
         yield f"Layout: {reading.layout}"
         if self.series:
-            yield f"Holds {len(self.series)} series: {listed(self.series, 12)}. Choose with --column."
-        yield f"Series: {reading.name or 'unnamed'}; {matrix.describe()}; {counted(int(filled.sum()), 'value')}"
+            yield (
+                f"Holds {len(self.series)} series: {listed(self.series, 12)}. Choose with --column."
+            )
+        yield (
+            f"Series: {reading.name or 'unnamed'}; {matrix.describe()}; "
+            f"{counted(int(filled.sum()), 'value')}"
+        )
         newest = np.flatnonzero(filled[-1])
-        yield f"Newest value: {float(matrix.values[-1, newest[-1]])!r} for {label(matrix.periods[newest[-1]])}"
+        yield (
+            f"Newest value: {float(matrix.values[-1, newest[-1]])!r} for "
+            f"{label(matrix.periods[newest[-1]])}"
+        )
         if len(holes := np.setdiff1d(np.arange(newest[0], newest[-1]), newest)):
-            yield f"Missing inside the newest data: {listed(matrix.frequency.labels(matrix.periods[holes]))}"
+            yield (
+                "Missing inside the newest data: "
+                f"{listed(matrix.frequency.labels(matrix.periods[holes]))}"
+            )
         if matrix.vintage_frequency:
-            yield f"Vintage {labels[-1]} counts as public from {matrix.dates[-1]}, and the others likewise"
+            yield (
+                f"Vintage {labels[-1]} counts as public from {matrix.dates[-1]}, and the others "
+                "likewise"
+            )
             ends = np.where(filled, matrix.periods, matrix.first_period).max(axis=1)
             delay = matrix.frequency.containing(matrix.dates) - ends
             usual = np.quantile(delay, 0.8, method="higher")

@@ -15,51 +15,15 @@ from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
 
 # Header names, best first, without case, spaces or punctuation.
-PERIOD_NAMES = [
-    "period",
-    "target",
-    "targetperiod",
-    "targetdate",
-    "observationdate",
-    "periodstartdate",
-    "sasdate",
-    "timeperiod",
-    "referenceperiod",
-    "refperiod",
-    "referencedate",
-    "obsdate",
-    "observation",
-    "date",
-    "dates",
-    "time",
-    "yyyymm",
-    "yyyyq",
-    "yearmonth",
-    "yearquarter",
-    "quarter",
-    "month",
-    "year",
-    "yyyy",
-    "datum",
-    "periode",
-    "fecha",
-]
-VINTAGE_NAMES = [
-    "realtimestart",
-    "realtimestartdate",
-    "vintage",
-    "vintagedate",
-    "vintages",
-    "releasedate",
-    "publicationdate",
-    "pubdate",
-    "published",
-    "asof",
-    "asofdate",
-    "origin",
-    "edition",
-    "release",
-]
+PERIOD_NAMES = """
+    period target targetperiod targetdate observationdate periodstartdate sasdate timeperiod
+    referenceperiod refperiod referencedate obsdate observation date dates time yyyymm yyyyq
+    yearmonth yearquarter quarter month year yyyy datum periode fecha
+""".split()
+VINTAGE_NAMES = """
+    realtimestart realtimestartdate vintage vintagedate vintages releasedate publicationdate pubdate
+    published asof asofdate origin edition release
+""".split()
 # FRED-MD and FRED-QD put these rows of codes under the header.
 _CODE_ROWS = {"transform", "factors"}
 _SEARCH_ROWS = 100
@@ -149,12 +113,10 @@ def find_table(sheet: Sheet) -> Table:
         )
     header, column = found
     names = sheet.rows[header]
-    if (
-        plain_name(names[column]) in ("quarter", "month")
-        and (year := _find(names, ["year"])) is not None
-    ):
-        if spell(sheet.rows[top[-1]][column]) is None:
-            column = year
+    year = _find(names, ["year"])
+    if year is not None and plain_name(names[column]) in ("quarter", "month"):
+        below = [sheet.rows[index][column] for index in top if index > header]
+        column = column if any(map(spell, below)) else year
     table = Table(sheet, header, column, _body(sheet, header, column))
     if not table.rows:
         raise NoTableError("its table has no rows of data.")

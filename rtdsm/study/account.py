@@ -96,8 +96,8 @@ def _verdicts(old: pd.DataFrame, new: pd.DataFrame, levels: list[float]) -> Iter
     yield f"{counted(len(flipped), 'verdict')} of {len(both):,} flipped."
     for row in flipped.head(_TOLD).to_dict("records"):
         yield (
-            f"Flipped: {describe_cell(row)}: from '{row['outcome_old']}' ({p_text(row['p_value_old'])}) "
-            f"to '{row['outcome']}' ({p_text(row['p_value'])})."
+            f"Flipped: {describe_cell(row)}: from '{row['outcome_old']}' "
+            f"({p_text(row['p_value_old'])}) to '{row['outcome']}' ({p_text(row['p_value'])})."
         )
 
 
@@ -121,14 +121,21 @@ def _forecasts(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
     both = new.merge(old, on=["model", "horizon", "origin"], how="left", suffixes=("", "_old"))
     fresh = both["forecast_old"].isna()
     if fresh.any():
-        yield f"{counted(int(fresh.sum()), 'new forecast')}, from origin {listed(sorted(set(both['origin'][fresh])))}."
+        yield (
+            f"{counted(int(fresh.sum()), 'new forecast')}, from origin "
+            f"{listed(sorted(set(both['origin'][fresh])))}."
+        )
     for column in new.columns:
         if column.startswith("actual_") and not column.endswith("_vintage") and column in old:
             scored = both[both[column].notna() & both[f"{column}_old"].isna()]
             if len(scored):
                 yield (
                     f"{counted(len(scored), 'forecast')} newly scored against release "
-                    f"{column.removeprefix('actual_')}, for {listed(sorted(set(scored['target'])))}."
+                    f"{column.removeprefix('actual_')}, for "
+                    f"{listed(sorted(set(scored['target'])))}."
                 )
     if len(changed := both[~fresh & _moved(both["forecast_old"], both["forecast"])]):
-        yield f"{counted(len(changed), 'past forecast')} changed, at origin {listed(sorted(set(changed['origin'])))}."
+        yield (
+            f"{counted(len(changed), 'past forecast')} changed, at origin "
+            f"{listed(sorted(set(changed['origin'])))}."
+        )

@@ -131,9 +131,9 @@ class Analysis:
                     else "no target that has been published"
                 )
                 raise InputError(
-                    f"sample '{sample}' is empty: it has no forecast with an outcome. Together, {who} "
-                    f"forecast {span}. Samples select by target period: change it, the `origins` "
-                    "or the `releases`."
+                    f"sample '{sample}' is empty: it has no forecast with an outcome. Together, "
+                    f"{who} forecast {span}. Samples select by target period: change it, the "
+                    "`origins` or the `releases`."
                 )
 
     def compare(self, benchmarks: Sequence[str], models: Sequence[str]) -> Rows:

@@ -1,4 +1,4 @@
-"""The parquet files that jobs pass to each other. They are a cache, rebuilt whenever rtdsm changes."""
+"""The parquet files that jobs pass to each other: a cache, rebuilt whenever rtdsm changes."""
 
 import json
 from collections.abc import Iterable, Mapping

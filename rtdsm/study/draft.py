@@ -14,7 +14,7 @@ import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.settings import validated
-from rtdsm.sources.local import load_files
+from rtdsm.sources.local import expand, load_files
 from rtdsm.sources.options import ReadOptions
 from rtdsm.sources.reading import read_files, usable
 from rtdsm.sources.survey import survey
@@ -68,7 +68,8 @@ def draft_study(
             "revised and come out one period late (publication_lag)."
         )
     notes.append(
-        f"The draft forecasts {target} with {listed(models)}, from origin {frequency.label(timing.first_origin or 0)}."
+        f"The draft forecasts {target} with {listed(models)}, from origin "
+        f"{frequency.label(timing.first_origin or 0)}."
     )
     lines = [
         "# A first draft from your files. Each choice below is a guess: correct what is wrong.",
@@ -76,16 +77,19 @@ def draft_study(
         f"frequency: {frequency}",
         "series:",
         *(f"  {one.name}: {_flow(one.keys)}" for one in series),
-        "variables:  # Computed inside each vintage. Series that trend became annualised growth rates.",
+        "variables:  # Computed inside each vintage. Series that trend became annualised growth "
+        "rates.",
         *growth,
         f"target: {{variable: {target}, form: level}}  # Or change, average, average_change.",
         f"horizons: {sorted({1, frequency.per_year})}  # Counted from an origin's newest data.",
-        f"releases: {'[final]' if series[0].matrix.unrevised else '[1, final]'}  # Score against the figure this many periods later.",
+        f"releases: {'[final]' if series[0].matrix.unrevised else '[1, final]'}  # Score against "
+        "the figure this many periods later.",
         "models:  # variable: n takes its newest n values. The first model is the benchmark.",
         *(f"  {name}: {{regressors: {_flow(regressors)}}}" for name, regressors in models.items()),
         "estimation: {scheme: recursive}  # Or {scheme: rolling, window: 40}.",
         f"origins: [{frequency.label(timing.first_origin or 0)}, null]  # null is the newest.",
-        f"origin_day: {timing.day}  # Each origin uses what was public at the mid or the end of its period.",
+        f"origin_day: {timing.day}  # Each origin uses what was public at the mid or the end of "
+        "its period.",
         f"data_lag: {timing.data_lag}  # An origin's newest data are this many periods old.",
     ]
     return "\n".join(lines) + "\n", notes
@@ -109,7 +113,7 @@ def _series(
         path = _one_path(found.paths)
         if rest := found.series[_SERIES_PER_FILE:]:
             notes.append(f"{found.title} also holds {listed(rest)}, which the draft leaves out.")
-        for column in found.series[:_SERIES_PER_FILE] or [None]:
+        for column in found.series[:_SERIES_PER_FILE] or [""]:
             chosen = {**options, "column": column} if column else dict(options)
             reading = usable(read_files(load_files([path]), validated(ReadOptions, chosen)))
             notes += [f"{found.title}: {note}" for note in reading.notes]
@@ -141,9 +145,12 @@ def _one_path(paths: list[Path]) -> Path:
     """The pattern that the parts of a split file share."""
     if len(paths) == 1:
         return paths[0]
-    names = [str(path) for path in paths]
-    ending = os.path.commonprefix([name[::-1] for name in names])[::-1]
-    return Path(f"{os.path.commonprefix(names)}*{ending}")
+    pattern = paths[0].with_name(re.sub(r"\d+(?:-\d+)*(?=\D*$)", "*", paths[0].name))
+    if expand(pattern) != sorted(paths):
+        raise InputError(
+            f"{listed(paths)} are one series. Put them in a folder of their own, and name that."
+        )
+    return pattern
 
 
 def _timing(series: list[_Series], frequency: Frequency) -> Timing:

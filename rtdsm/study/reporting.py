@@ -30,7 +30,8 @@ def build_content(
         for note in entry["notes"]:
             noted.setdefault(note, []).append(name)
     return Content(
-        name=study.name,
+        horizons=list(study.horizons),
+        releases=list(map(str, study.releases)),
         title=study.title or f"Which model forecasts {study.target.variable} better?",
         results=results_of(study, tables["tests"]),
         tables=tables,
@@ -100,13 +101,16 @@ def _facts(analysis: Analysis) -> dict[str, str]:
     facts = {
         "Name": study.name,
         "Origins": (
-            f"{label(calendar.first_origin)} to {label(calendar.last_origin)}. Each uses what was public on "
-            f"{day}. The last has data through "
+            f"{label(calendar.first_origin)} to {label(calendar.last_origin)}. Each uses what was "
+            f"public on {day}. The last has data through "
             f"{label(calendar.last_origin - calendar.data_lag)}, which is lag 0."
         ),
         "Final data": f"Vintage {label(calendar.last_vintage)}",
         "Variables": "; ".join(f"{name} = {formula}" for name, formula in study.variables.items()),
-        "Tests": f"{tests.kernel} kernel, bandwidth {bandwidth}; {tests.draws:,} draws; seed {study.seed}",
+        "Tests": (
+            f"{tests.kernel} kernel, bandwidth {bandwidth}; {tests.draws:,} draws; seed "
+            f"{study.seed}"
+        ),
         "Software": ", ".join(f"{name} {version}" for name, version in software().items()),
     }
     return {term: text for term, text in facts.items() if text}

@@ -1,4 +1,4 @@
-"""The workflow's jobs from snapshots to result tables. Each reads files, makes one call and writes."""
+"""The workflow's jobs from snapshots to result tables."""
 
 import json
 from collections.abc import Sequence

@@ -109,8 +109,8 @@ class Study(Strict):
     def _usable_as_folder(cls, name: str) -> str:
         if not re.fullmatch(r"\w(?:[\w .-]{0,78}\w)?", name):
             raise ValueError(
-                f"'{name[:80]}' cannot name a folder. Use letters, digits, spaces, '.', '-' and '_'; "
-                "`title` takes free text."
+                f"'{name[:80]}' cannot name a folder. Use letters, digits, spaces, '.', '-' and "
+                "'_'; `title` takes free text."
             )
         return name
 
@@ -119,8 +119,9 @@ class Study(Strict):
         for name in [*self.series, *self.variables]:
             if not name.isidentifier() or keyword.iskeyword(name):
                 raise ValueError(
-                    f"'{name}' cannot be used in a formula. Name series and variables with letters, "
-                    "digits and '_', starting with a letter, and not like a Python keyword."
+                    f"'{name}' cannot be used in a formula. Name series and variables with "
+                    "letters, digits and '_', starting with a letter, and not like a Python "
+                    "keyword."
                 )
         for name in [*self.models, *self.samples]:
             if not name or len(name) > 80 or not name.isprintable():
@@ -142,8 +143,9 @@ class Study(Strict):
                 and (self.target.form != "level" or self.target.scale)
             ):
                 raise ValueError(
-                    f"model '{name}': say what its file forecasts. `holds: variable` is each period's "
-                    f"{self.target.variable}; `holds: target` is already its {self.target.form}."
+                    f"model '{name}': say what its file forecasts. `holds: variable` is each "
+                    f"period's {self.target.variable}; `holds: target` is already its "
+                    f"{self.target.form}."
                 )
         try:
             graphlib.TopologicalSorter({n: m.of or () for n, m in self.models.items()}).prepare()

@@ -19,7 +19,8 @@ _CELL = "benchmark:t model:t horizon:i release:t sample:t test:t"
 _COLUMNS = {
     "tests": f"""{_CELL} n:i mse_benchmark:f mse_model:f statistic:f std_error:f p_value:f note:t
         leads:b assumptions_met:b relation:t null_hypothesis:t alternative:t critical_values:t
-        critical_value:f critical_value_lower:f draws:i seed:i first_target:t last_target:t look_ahead:t""",
+        critical_value:f critical_value_lower:f draws:i seed:i first_target:t last_target:t
+        look_ahead:t""",
     "omega": f"{_CELL} part:t row:t column:t value:f",
     "not_run": "benchmark:t model:t test:t reason:t",
     "skipped": "model:t horizon:i origin:t reason:t",
@@ -115,7 +116,7 @@ def _skipped(analysis: Analysis) -> Iterator[Row]:
 
 
 def _accuracy(analysis: Analysis) -> Iterator[Row]:
-    """Each model's error as scored, and as it would look with final data throughout, on the same dates."""
+    """Each model's error as scored, and with final data throughout, on the same dates."""
     calendar = analysis.panel.calendar
     for horizon in analysis.study.horizons:
         final_actual = analysis.outcomes.actual(horizon, "final")[0]

@@ -64,8 +64,8 @@ class Workspace:
             matches = [entry for entry in entries if entry["snapshot"] == wanted]
             if not matches:
                 raise InputError(
-                    f"{self.archive.folder} lacks snapshot {wanted[:12]} of '{name}', which the lock "
-                    "file names. Point -d at the workspace that made the run."
+                    f"{self.archive.folder} lacks snapshot {wanted[:12]} of '{name}', which the "
+                    "lock file names. Point -d at the workspace that made the run."
                 )
             found[name] = min(matches, key=lambda entry: entry["series"] != self.key(name))
         return found

@@ -55,6 +55,10 @@ class Frequency(StrEnum):
     def labels(self, periods: ArrayLike) -> list[str]:
         return [self.label(period) for period in np.asarray(periods).tolist()]
 
+    def years(self, periods: ArrayLike) -> Floats:
+        """When each period begins, as 1970.25, for plotting."""
+        return np.asarray(1970 + np.asarray(periods) / self.per_year)
+
     def containing(self, days: ArrayLike) -> Ints:
         """The periods in which ``days`` fall."""
         return np.asarray(days).astype("datetime64[M]").astype(np.int64) // self.months

@@ -15,7 +15,6 @@ from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.functions import FUNCTIONS
 
 _MAX_LENGTH = 1000
-_MAX_DEPTH = 100
 _OPERATORS: dict[type[ast.AST], Callable[..., Floats]] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
@@ -136,13 +135,14 @@ def _parse(text: str, known: list[str]) -> _Node:
         tree = ast.parse(plain, mode="eval").body
     except (SyntaxError, ValueError, RecursionError):
         raise InputError(f"cannot read '{text}'. Check its brackets and operators.") from None
-    # Python normalises the identifiers that it parses.
-    return _build(tree, {unicodedata.normalize("NFKC", name): name for name in known}, 0)
+    try:
+        # Python normalises the identifiers that it parses.
+        return _build(tree, {unicodedata.normalize("NFKC", name): name for name in known})
+    except RecursionError:
+        raise InputError("the formula is nested too deeply. Split it into variables.") from None
 
 
-def _build(node: ast.expr, known: dict[str, str], depth: int) -> _Node:
-    if depth > _MAX_DEPTH:
-        raise InputError("the formula is nested too deeply. Split it into variables.")
+def _build(node: ast.expr, known: dict[str, str]) -> _Node:
     text = ast.unparse(node)
     match node:
         case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
@@ -154,16 +154,16 @@ def _build(node: ast.expr, known: dict[str, str], depth: int) -> _Node:
                 )
             return known[name]
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-            return _Operation(text, _OPERATORS[type(op)], (_build(operand, known, depth + 1),))
+            return _Operation(text, _OPERATORS[type(op)], (_build(operand, known),))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            operands = (_build(left, known, depth + 1), _build(right, known, depth + 1))
+            operands = (_build(left, known), _build(right, known))
             return _Operation(text, _OPERATORS[type(op)], operands)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             if name.lower() not in FUNCTIONS:
                 raise InputError(f"'{name}' is no function. {suggestion(name, list(FUNCTIONS))}")
             function = FUNCTIONS[name.lower()]
             settings = _settings(name.lower(), arguments, text)
-            series = tuple(_build(one, known, depth + 1) for one in arguments[: function.series])
+            series = tuple(_build(one, known) for one in arguments[: function.series])
             return _Operation(text, function.apply, series, settings)
     raise InputError(
         f"'{text}' is not allowed. A formula has numbers, names, + - * / ** and the functions "

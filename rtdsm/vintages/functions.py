@@ -27,6 +27,10 @@ def rolling_sum(x: Floats, length: int) -> Floats:
     return total
 
 
+def fill(x: Floats, other: Floats) -> Floats:
+    return np.where(np.isnan(x), other, x)
+
+
 def hp_cycle(x: Floats, smoothing: float) -> Floats:
     """The Hodrick-Prescott cycle over all the history of each row.
 
@@ -68,7 +72,7 @@ FUNCTIONS = {
     "exp": Function(np.exp),
     "sqrt": Function(np.sqrt),
     "abs": Function(np.abs),
-    "fill": Function(lambda x, other: np.where(np.isnan(x), other, x), series=2),
+    "fill": Function(fill, series=2),
     "lag": Function(shift, "periods", 1),
     "diff": Function(lambda x, n: x - shift(x, n), "periods", 1),
     "pct_change": Function(lambda x, n: 100 * (x / shift(x, n) - 1), "periods", 1),

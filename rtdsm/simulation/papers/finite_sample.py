@@ -106,7 +106,7 @@ class Design:
         return float(np.sqrt(share * cost / r / signal))
 
     def _signal_and_cost(self) -> tuple[float, float]:
-        """β_w' F₁⁻¹ β_w at a scale of 1, and tr((B₁ − J B₀ J') V), with the moments of the limit."""
+        """β_w' F₁⁻¹ β_w at a scale of 1, and tr((B₁ − J B₀ J') V), with the limit's moments."""
         limit = self.process(0)
         variance = limit.covariance[0][0]
         if self.null is None:
