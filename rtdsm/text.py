@@ -15,6 +15,14 @@ _MARKS = (
 )
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("rtdsm-cp1252", _as_cp1252)
+
+
 def decode(content: bytes) -> str:
     """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page.
 
@@ -25,10 +33,7 @@ def decode(content: bytes) -> str:
     head = content[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = content.decode(encoding, errors="rtdsm-cp1252" if encoding == "utf-8" else "replace")
     # Ctrl-Z is the end-of-file mark of old DOS exports.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -191,7 +191,7 @@ def classify(
             low, middle, high = np.quantile(
                 np.log(after[scalable] / before[scalable]), [0.25, 0.5, 0.75]
             )
-            if abs(middle) > max(0.02, 2 * (high - low)):
+            if abs(middle) > max(0.02, high - low):
                 kind, factor = "rebasing", round(float(np.exp(middle)), 6)
     return NewVintage(
         label,

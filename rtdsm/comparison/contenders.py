@@ -51,9 +51,8 @@ class Contender:
 
     name: str
     forecasts: Forecasts
-    regressions: tuple[
-        Model, ...
-    ]  # Its own, or its members'. Empty if any part came from elsewhere.
+    # Its own, or its members'. Empty if any part came from elsewhere.
+    regressions: tuple[Model, ...]
     linear: bool  # One regression, with fixed lags and no bounds.
     exercise: Exercise
     outcomes: Outcomes

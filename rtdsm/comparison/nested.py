@@ -32,6 +32,8 @@ def revision_bootstrap(case: Case) -> Iterator[TestResult]:
         ("scaled_revision_bootstrap", scaled, "wild bootstrap whose revisions follow its shocks"),
         ("revision_bootstrap", plain, "wild bootstrap that keeps each observed revision"),
     ]:
+        if not any(map(case.pair.settings.wants, (test, f"{test}_t"))):
+            continue
         simulated = _draw(case, case.real_time_replays, null)
         for result in _both(case, test, simulated, NO_PREDICTABILITY, source):
             yield noted(

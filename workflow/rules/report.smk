@@ -49,7 +49,9 @@ rule write_report:
     """The page, and each of its figures as a file."""
     input:
         panel=rules.build_origins.output.panel,
-        tables=tables("tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins").values(),
+        tables=tables(
+            "tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"
+        ).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,
     output:
@@ -71,7 +73,9 @@ rule export_tables:
     """Each table as CSV and LaTeX, and the forecasts for the Bank of England's package."""
     input:
         panel=rules.build_origins.output.panel,
-        tables=tables("tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins").values(),
+        tables=tables(
+            "tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"
+        ).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,
     output:
