@@ -1,0 +1,59 @@
+import json
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from helpers import ROOT, command
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import rtdsm
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_every_requirement_is_pinned_within_its_range():
+    lines = [
+        line
+        for line in (ROOT / "constraints.txt").read_text().splitlines()
+        if not line.startswith("#")
+    ]
+    pins = dict(line.partition(" ;")[0].split("==") for line in lines)
+    extras = [text for texts in PROJECT["optional-dependencies"].values() for text in texts]
+    for requirement in map(Requirement, PROJECT["dependencies"] + extras):
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
+
+
+def test_the_conda_environment_installs_this_project_at_those_pins():
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python == f"python{PROJECT['requires-python']}"
+    constraint, install = pip["pip"]
+    assert constraint == "--constraint constraints.txt"
+    assert Requirement(install.replace("--editable .", "rtdsm")).extras <= set(
+        PROJECT["optional-dependencies"]
+    )
+
+
+@pytest.mark.parametrize("name", rtdsm.__all__)
+def test_public_names_are_documented(name):
+    assert getattr(rtdsm, name).__doc__
+    assert f"`{name}" in (ROOT / "docs/python.md").read_text()
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    script = (
+        "import sys, rtdsm.cli; print({'numpy', 'pandas', 'pydantic', 'snakemake'} & "
+        "set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_snakemakes_lint_asks_only_for_an_environment_per_rule(tmp_path):
+    """One environment serves every rule, since each only calls the library."""
+    lints = json.loads(
+        command("--lint", "json", "-d", tmp_path, module="snakemake", status=1).stdout
+    )
+    titles = {lint["title"] for kind in lints.values() for item in kind for lint in item["lints"]}
+    assert titles == {"Specify a conda environment or container for each rule."}
