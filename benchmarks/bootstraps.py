@@ -1,0 +1,48 @@
+"""The wild bootstraps against drawing their variates, and the reality check against arch's."""
+
+from functools import partial
+
+import numpy as np
+from arch.bootstrap import SPA
+from timing import best, one_thread, report
+
+import rtdsm
+
+DRAWS, OBSERVATIONS, FORECASTS = 9999, 172, 136
+
+
+def main() -> None:
+    # A whole comparison is timed: the fits, the weights, the draws, and MSE-F and MSE-t.
+    series = {name: {"source": "simulated", "id": name} for name in ("prices", "output")}
+    for horizon in (1, 4):
+        made = rtdsm.forecast(
+            {},
+            series=series,
+            variables={"y": "400 * diff(log(prices))", "x": "400 * diff(log(output))"},
+            target="y",
+            models={"small": {"regressors": {"y": 2}}, "large": {"regressors": {"y": 4, "x": 1}}},
+            horizons=horizon,
+            estimation={"start": "1971Q1"},
+            origins=["1980Q1", "2013Q4"],
+            last_vintage="2015Q1",
+        )
+        for test in ("finite_sample_bootstrap", "revision_bootstrap"):
+            compare = partial(rtdsm.compare, made, "small", "large", only=test)
+            assert compare().tidy()["n"].item() == FORECASTS
+            draw = partial(np.random.default_rng(0).standard_normal, (DRAWS, OBSERVATIONS))
+            ours, variates = best(partial(compare, draws=DRAWS), draw)
+            report(f"{test}, horizon {horizon}, times its variates", ours / variates, at_most=4)
+
+    errors = np.random.default_rng(0).standard_normal((31, 200))
+    models = {str(index): forecasts for index, forecasts in enumerate(errors[1:])}
+    ours, theirs = best(
+        lambda: rtdsm.joint_test(np.zeros(200), errors[0], models, draws=DRAWS),
+        lambda: SPA(errors[0] ** 2, errors[1:].T ** 2, 2, DRAWS, studentize=False).compute(),
+        repeats=3,
+    )
+    report("Reality check, times faster than arch's", theirs / ours, at_least=10)
+
+
+if __name__ == "__main__":
+    one_thread()
+    main()

@@ -1,0 +1,71 @@
+"""A monthly study of up to 50 models, 4 horizons and 600 origins, through the whole workflow.
+
+Give a folder as the argument to keep the workspaces, and look at their reports.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+from timing import python, report
+
+ORIGINS, HISTORY, PREDICTORS = 600, 120, 7
+
+
+def write_data(folder: Path) -> list[str]:
+    generator = np.random.default_rng(0)
+    periods = ORIGINS + HISTORY - 1
+    final = generator.standard_normal((periods, 1 + PREDICTORS))
+    for t in range(1, periods):
+        final[t] += 0.5 * final[t - 1]
+        final[t, 0] += 0.25 * final[t - 1, 1]
+    months = pd.period_range("1965-01", periods=periods + 1, freq="M")
+    age = np.arange(HISTORY, periods + 1) - np.arange(periods)[:, None]
+    names = ["y", *(f"x{i + 1}" for i in range(PREDICTORS))]
+    for name, values in zip(names, final.T, strict=True):
+        noisy = values[:, None] + (age < 4) * 0.3 * generator.standard_normal((periods, 1))
+        frame = pd.DataFrame(
+            np.where(age > 0, noisy, np.nan), months[:-1], months[HISTORY:].astype(str)
+        )
+        frame.to_parquet(folder / f"{name}.parquet")
+    return names
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    names = write_data(folder)
+    rivals = {
+        f"{name}_{lags}": {"regressors": {"y": 3, name: lags}}
+        for lags in range(1, 8)
+        for name in names[1:]
+    }
+    usage = {}
+    for count in (10, 30, 50):
+        study = {
+            "title": f"{count} models of made-up data",
+            "frequency": "monthly",
+            "series": {name: {"source": "file", "path": f"{name}.parquet"} for name in names},
+            "target": "y",
+            "horizons": [1, 3, 6, 12],
+            "models": {"ar": {"regressors": {"y": 3}}} | dict(list(rivals.items())[: count - 1]),
+        }
+        (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+        usage[count] = python(
+            "-m", "rtdsm", "run", folder / "study.yaml", "-d", folder / str(count), "--", "-c2"
+        )
+        report(f"{count} models, seconds", usage[count].seconds)
+    ten, thirty, fifty = (one.seconds for one in usage.values())
+    report(
+        "Cost of models 31-50, times that of models 11-30",
+        (fifty - thirty) / (thirty - ten),
+        at_most=1.5,
+    )
+    report("Largest process, MB", usage[50].megabytes, at_most=2000)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1] if sys.argv[1:] else scratch))
