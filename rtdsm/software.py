@@ -21,9 +21,8 @@ def code_hash(*packages: str) -> str:
         for path in (root / package).rglob("*")
         if path.suffix in _SOURCES and "_bundled" not in path.parts
     )
-    return sha256(b"".join((root / name).read_bytes().replace(b"\r\n", b"\n") for name in files))[
-        :16
-    ]
+    code = b"".join((root / name).read_bytes() for name in files)
+    return sha256(code.replace(b"\r\n", b"\n"))[:16]
 
 
 def versions(*packages: str) -> dict[str, str]:

@@ -29,8 +29,9 @@ _NOT_A_RUN = """
 _OURS = {
     "config": "put the setting in the study file",
     "configfile": "give the study as an argument",
+    "directory": "use -d before the --",
+    "snakefile": "rtdsm brings its own",
 }
-_OURS |= {"directory": "use -d before the --", "snakefile": "rtdsm brings its own"}
 
 
 @contextmanager
@@ -68,22 +69,13 @@ class Launch:
         self.makes_everything = self.makes_results and not any(
             getattr(theirs, name, None) for name in ("targets", "until", "omit_from")
         )
+        has_cores = any(getattr(theirs, name, None) for name in ("cores", "profile"))
+        settings = [f"{key}={json.dumps(one, ensure_ascii=False)}" for key, one in config.items()]
         self.argv = [
             *arguments,
-            *(
-                []
-                if any(getattr(theirs, name, None) for name in ("cores", "profile"))
-                else ["--cores", "all"]
-            ),
+            *([] if has_cores else ["--cores", "all"]),
             *("--snakefile", str(bundled.SNAKEFILE), "--directory", str(workspace.absolute())),
-            *("--nolock", "--rerun-incomplete"),
-            *(
-                "--config",
-                *(
-                    f"{key}={json.dumps(value, ensure_ascii=False)}"
-                    for key, value in config.items()
-                ),
-            ),
+            *("--nolock", "--rerun-incomplete", "--config", *settings),
         ]
 
     def run(self, results: Path) -> None:

@@ -131,10 +131,8 @@ def simulate(
     request.experiments()
     if request.file:
         config["simulate"] = str(Path(paper).absolute())
-    launch, results = (
-        Launch(directory, config, snakemake_arguments, verbose),
-        directory.absolute() / RESULTS,
-    )
+    launch = Launch(directory, config, snakemake_arguments, verbose)
+    results = directory.absolute() / RESULTS
     with exclusive(directory):
         launch.run(results)
     if launch.makes_everything:

@@ -18,9 +18,7 @@ Criterion: TypeAlias = Literal["aic", "bic", "var_aic", "var_bic"]
 class Target:
     variable: str
     form: Form = "level"
-    scale: str | None = (
-        None  # A variable known at the origin, which multiplies forecast and outcome.
-    )
+    scale: str | None = None  # A variable whose value at the origin multiplies the target.
 
     def values(self, y: Floats, horizon: int) -> Floats:
         """By target period: column ``s`` is what a forecast made with ``s − h`` aims at."""

@@ -131,6 +131,7 @@ class ExperimentFile(Strict):
             age: {name: Revision(**one.model_dump()) for name, one in step.items()}
             for age, step in self.noise.items()
         }
+        noise = Noise(steps) if steps else None
         return Experiment(
             PAPER,
             1,
@@ -141,11 +142,7 @@ class ExperimentFile(Strict):
             tests,
             self.level,
             self.draws,
-            revisions=News(**self.news.model_dump())
-            if self.news
-            else Noise(steps)
-            if steps
-            else None,
+            revisions=News(**self.news.model_dump()) if self.news else noise,
             target=self.target,
             horizon=self.horizon,
             bootstrap=self.bootstrap_draws,

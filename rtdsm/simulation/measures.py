@@ -98,12 +98,8 @@ def realtime_nonnested(sample: Sample, draws: Draws) -> dict[str, Floats]:
 
 def realtime_nested(sample: Sample, draws: Draws) -> dict[str, Floats]:
     """The seven rows of the 2007 paper's Tables 3 to 5."""
-    layout, errors, omega, kernel = (
-        sample.layout,
-        sample.errors(),
-        _nested_omega(sample),
-        _kernel(sample),
-    )
+    layout, errors = sample.layout, sample.errors()
+    omega, kernel = _nested_omega(sample), _kernel(sample)
     pi, s_dd = layout.p / layout.r, kernel.variance(errors.loss_differential)
     p_values = {
         "diebold_mariano": _normal(errors, s_dd, "model_better"),
@@ -229,6 +225,7 @@ def model_sets(sample: Sample, draws: Draws) -> dict[str, Floats]:
     residuals = sample.actual[:, None] - sample.forecasts
     errors, kernel = Errors(residuals[:, :1], residuals[:, 1:]), _kernel(sample)
     t, correlation = sets.standardised(errors.adjusted_differential, kernel)
+    unadjusted = sets.standardised(errors.loss_differential, kernel)
     if t.shape[-1] == 2:
         max_t = sets.max_of_two_tail(t.max(axis=-1), correlation[:, 0, 1])
     else:
@@ -238,9 +235,7 @@ def model_sets(sample: Sample, draws: Draws) -> dict[str, Floats]:
     return {
         "max_t": max_t,
         "chi2_adjusted": sets.chi_squared(t, correlation)[2],
-        "chi2_unadjusted": sets.chi_squared(*sets.standardised(errors.loss_differential, kernel))[
-            2
-        ],
+        "chi2_unadjusted": sets.chi_squared(*unadjusted)[2],
         "reality_check": upper_tail(
             *sets.reality_check(errors.loss_differential, Blocks("stationary", 2), draws)
         ),

@@ -9,9 +9,8 @@ import numpy as np
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.functions import shift
 
-Equations = Mapping[
-    str, Mapping[tuple[str, int], float]
-]  # variable: {(regressor, lag): coefficient}
+# variable: {(regressor, lag): coefficient}
+Equations = Mapping[str, Mapping[tuple[str, int], float]]
 
 
 @dataclass(frozen=True)

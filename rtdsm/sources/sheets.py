@@ -94,12 +94,14 @@ def _from_zip(content: bytes) -> list[Sheet]:
 def _from_workbook(content: bytes) -> list[Sheet]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets, rows = [], 0
+        sheets, cells = [], 0
         for name in workbook.sheet_names:
             sheet = workbook.get_sheet_by_name(name)
             if sheet.end is not None:
-                rows += (sheet.end[0] + 1) * (sheet.end[1] + 1)
-                limits.require_cells(rows // (sheet.end[1] + 1), sheet.end[1] + 1)
+                height, width = sheet.end[0] + 1, sheet.end[1] + 1
+                # The limit is on the whole workbook, so earlier sheets count as more rows.
+                limits.require_cells(cells // width + height, width)
+                cells += height * width
                 sheets.append(Sheet(sheet.to_python(skip_empty_area=False), name))
     except BaseException as error:
         # A cut-off .xls makes calamine panic, which Python sees as a BaseException.

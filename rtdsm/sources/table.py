@@ -139,7 +139,7 @@ def _by_name(sheet: Sheet, top: list[int]) -> tuple[int, int] | None:
     candidates = []
     for position, index in enumerate(top):
         row = sheet.rows[index]
-        if _width(row) > 1 and (column := _find(row[:50] or row, PERIOD_NAMES)) is not None:
+        if _width(row) > 1 and (column := _find(row[:50], PERIOD_NAMES)) is not None:
             below = top[position + 1 : position + 5]
             if any(not is_blank(sheet.rows[i][column]) for i in below):
                 candidates.append((_width(row), index, column))

@@ -96,13 +96,8 @@ def draft_study(
 
 
 def _flow(keys: Mapping[str, Any]) -> str:
-    return (
-        "{"
-        + ", ".join(
-            f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()
-        )
-        + "}"
-    )
+    items = (f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items())
+    return "{" + ", ".join(items) + "}"
 
 
 def _series(

@@ -112,9 +112,9 @@ class Plan:
         wanted = self.workspace.snapshots()
         for source, name in self.sources.items():
             pointer = self.workspace.folder / self.pointer(source)
-            if pointer.exists() and json.loads(pointer.read_bytes() or b"{}").get(
-                "entry"
-            ) != wanted.get(name, ""):
+            if not pointer.exists():
+                continue
+            if json.loads(pointer.read_bytes() or b"{}").get("entry") != wanted.get(name, ""):
                 pointer.unlink()
                 (self.workspace.folder / self.fetched(source)).unlink(missing_ok=True)
 

@@ -89,10 +89,8 @@ class Workspace:
     def check(self) -> None:
         """Try the study on its data, so that a mistake is met before any job starts."""
         snapshots = {name: entry["snapshot"] for name, entry in self.snapshots().items()}
-        passed, state = (
-            self.results / "cache" / "checked",
-            canonical_json(lock_content(self.study, snapshots)),
-        )
+        passed = self.results / "cache" / "checked"
+        state = canonical_json(lock_content(self.study, snapshots))
         if passed.exists() and passed.read_bytes() == state:
             return
         # These bring pandas, which an unchanged rerun never needs.

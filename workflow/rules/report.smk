@@ -1,4 +1,5 @@
-TABLES = ["tests", "forecasts", "revisions", "omega", "not_run", "skipped", "accuracy", "origins"]
+SHOWN = ["tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"]
+TABLES = [*SHOWN, "omega"]
 
 
 rule collect_tables:
@@ -49,9 +50,7 @@ rule write_report:
     """The page, and each of its figures as a file."""
     input:
         panel=rules.build_origins.output.panel,
-        tables=tables(
-            "tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"
-        ).values(),
+        tables=tables(*SHOWN).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,
     output:
@@ -73,9 +72,7 @@ rule export_tables:
     """Each table as CSV and LaTeX, and the forecasts for the Bank of England's package."""
     input:
         panel=rules.build_origins.output.panel,
-        tables=tables(
-            "tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"
-        ).values(),
+        tables=tables(*SHOWN).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,
     output:
