@@ -153,9 +153,10 @@ def test_the_nonparametric_bootstrap(horizon):
     first, second = loop.errors(loop.y, True)
     observed = np.array(loop.statistics(loop.y))
     drawn = resamples("stationary", 2 * horizon, len(first))
-    simulated = (
-        np.array([slow.statistics(first[i], second[i], loop.lags) for i in drawn]) - observed
-    )
+    simulated = np.array([slow.statistics(first[i], second[i], loop.lags) for i in drawn])
+    d = first**2 - second**2
+    simulated[:, 0] -= observed[0]
+    simulated[:, 1] *= [1 - d.mean() / d[i].mean() for i in drawn]
     tests = loop.rows()
     assert_same(tests.loc["nonparametric_bootstrap"], observed[0], simulated[:, 0])
     assert_same(tests.loc["nonparametric_bootstrap_t"], observed[1], simulated[:, 1])

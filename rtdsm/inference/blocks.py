@@ -9,7 +9,7 @@ import numpy as np
 from rtdsm.inference.result import Draws, Floats, Ints
 
 BlockScheme: TypeAlias = Literal["iid", "moving", "circular", "stationary"]
-_CELLS_PER_BLOCK = 2**15  # Stays in the processor's cache.
+_CELLS_PER_BLOCK = 15_000  # Under 128 kB an array reuses memory, and stays in the cache.
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ def _stationary(uniform: Floats, length: int) -> Ints:
     flat = uniform.ravel()
     begins = np.flatnonzero(flat < 1)
     jumps = (flat[begins] * n).astype(np.int64) - begins
-    positions = np.repeat(jumps, np.diff(begins, append=len(flat))) + np.arange(len(flat))
+    steps = np.ones(len(flat), dtype=np.int64)
+    steps[begins] = np.diff(jumps, prepend=1) + 1
+    positions = steps.cumsum(out=steps)
     positions -= n * (positions >= n)
     return np.asarray(positions.reshape(size, n))
 

@@ -73,7 +73,11 @@ def equal_finite_sample(
 def nonparametric_bootstrap(
     errors: Errors, kernel: Kernel, blocks: Blocks, draws: Draws
 ) -> Simulated:
-    """Resample the errors, and centre each statistic on the sample's, as White (2000) does."""
+    """Resample the errors, and centre on the sample, as White (2000) does.
+
+    MSE-F is centred as a whole. MSE-t is centred before it is studentised: subtracting the
+    sample's t afterwards rejects less often than the paper's tables do at four steps.
+    """
     scored = ~np.isnan(errors.model).reshape(-1, errors.model.shape[-1])[0]
     d, loss = errors.loss_differential[..., scored], errors.model[..., scored] ** 2
     n = d.shape[-1]
@@ -91,5 +95,5 @@ def nonparametric_bootstrap(
         parts.append(sums)
     sums = np.concatenate(parts, axis=-1)
     raw = Simulated.of(sums[0] + n * centre, sums[1], sums[2] / n, n)
-    mse_f, mse_t = errors.mse_f[..., None], errors.mse_t(kernel)[..., None]
-    return Simulated(raw.mse_f - mse_f, raw.mse_t - mse_t, raw.variance)
+    recentred = Simulated.of(sums[0], sums[1], raw.variance, n)
+    return replace(recentred, mse_f=raw.mse_f - errors.mse_f[..., None])

@@ -39,11 +39,11 @@ def _normal(errors: Errors, variance: Floats, alternative: Alternative) -> Float
     return tail_probability(t_ratio(errors.loss_differential, variance), alternative)
 
 
-def _joint_omega(sample: Sample) -> Omega:
+def _joint_omega(sample: Sample, kernel: Kernel) -> Omega:
     errors = sample.errors()
     spread = Errors(sample.spread(errors.benchmark), sample.spread(errors.model))
     benchmark, model = sample.real_time_models
-    return nonnested_omega(spread, benchmark, model, _kernel(sample), _weights(sample))
+    return nonnested_omega(spread, benchmark, model, kernel, _weights(sample))
 
 
 def _nested_omega(sample: Sample) -> Omega:
@@ -85,8 +85,10 @@ def _beyond(statistic: Floats, ordered: Floats) -> Floats:
     return np.asarray(1 - np.searchsorted(ordered, statistic) / (len(ordered) + 1))
 
 
-def realtime_nonnested(sample: Sample, draws: Draws) -> dict[str, Floats]:
-    errors, omega = sample.errors(), _joint_omega(sample)
+def realtime_nonnested(sample: Sample, draws: Draws, *, hac: bool = False) -> dict[str, Floats]:
+    """``hac`` uses lags even at one step, where misspecified models' losses are autocorrelated."""
+    kernel = Kernel.by_rule(sample.layout.p) if hac else _kernel(sample)
+    errors, omega = sample.errors(), _joint_omega(sample, kernel)
     return {
         "diebold_mariano": _normal(errors, omega.s_dd, "two_sided"),
         "realtime_nonnested": _normal(errors, omega.total, "two_sided"),
@@ -125,11 +127,8 @@ def realtime_nested(sample: Sample, draws: Draws) -> dict[str, Floats]:
 
 
 def reverse_overlapping(sample: Sample, draws: Draws) -> dict[str, Floats]:
-    return {
-        "realtime_reverse_overlapping": _normal(
-            sample.errors(), _joint_omega(sample).total, "model_better"
-        )
-    }
+    omega = _joint_omega(sample, _kernel(sample))
+    return {"realtime_reverse_overlapping": _normal(sample.errors(), omega.total, "model_better")}
 
 
 def revision_bootstrap(sample: Sample, draws: Draws) -> dict[str, Floats]:

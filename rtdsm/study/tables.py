@@ -32,9 +32,13 @@ _COLUMNS = {
 
 def table(name: str, rows: Sequence[Row]) -> pd.DataFrame:
     kinds = dict(column.split(":") for column in _COLUMNS[name].split())
-    frame = pd.DataFrame(rows, columns=list(kinds))
-    frame = frame.fillna({column: "" for column, kind in kinds.items() if kind == "t"})
-    return frame.astype({column: _TYPES[kind] for column, kind in kinds.items()})
+    columns = {}
+    for column, kind in kinds.items():
+        cells = [row.get(column) for row in rows]
+        if kind == "t":
+            cells = ["" if cell is None else str(cell) for cell in cells]
+        columns[column] = pd.Series(cells, dtype=_TYPES[kind])
+    return pd.DataFrame(columns, copy=False)
 
 
 def comparison_tables(rows: Rows) -> dict[str, pd.DataFrame]:

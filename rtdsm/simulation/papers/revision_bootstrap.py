@@ -87,12 +87,14 @@ def experiments() -> Iterator[Experiment]:
 
     large = [(200, 200), (800, 800), (3200, 3200)]
     schemes: list[Scheme] = ["recursive", "rolling", "fixed"]
+    with_lags = replace(non_nested, measures=[partial(measures.realtime_nonnested, hac=True)])
     for name, one in [
-        ("NNDGP 1", non_nested),
-        ("NDGP 1", printed[3, "NDGP 1, null forecast zero"]),
+        ("NNDGP 1, noise", non_nested),
+        ("NNDGP 1, noise, HAC", with_lags),
+        ("NDGP 1, noise", printed[3, "NDGP 1, null forecast zero"]),
     ]:
         for scheme in schemes:
-            yield replace(_on(one, scheme), table=6, design=f"{name}, noise, {scheme}", cells=large)
+            yield replace(_on(one, scheme), table=6, design=f"{name}, {scheme}", cells=large)
 
     keeping = partial(measures.overlapping, real_time=True)
     overlap = replace(
