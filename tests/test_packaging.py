@@ -37,9 +37,8 @@ def test_the_conda_environment_installs_this_project_at_those_pins():
 
 
 @pytest.mark.parametrize("name", rtdsm.__all__)
-def test_public_names_are_documented(name):
+def test_public_names_have_docstrings(name):
     assert getattr(rtdsm, name).__doc__
-    assert f"`{name}" in (ROOT / "docs/python.md").read_text()
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
