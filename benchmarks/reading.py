@@ -41,17 +41,16 @@ def write_workbook(path: Path, scale: float) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder) / f"{scale}.xlsx" for scale in (0.001, 1, 10)]
+        paths = [Path(folder) / f"{scale}.xlsx" for scale in (1, 5.5, 10)]
         for path in paths:
             python(__file__, "write", path)
         # A child starts from its parent's peak, so memory is measured while this process is small.
-        imports, small, large = (python(__file__, "archive", path).megabytes for path in paths)
-        report(
-            "Memory at ten times the size, times that at one",
-            (large - imports) / (small - imports),
-            at_most=12,
-        )
-        once, tenfold = best(lambda: archive(paths[1]), lambda: archive(paths[2]), repeats=3)
+        small, middle, large = (python(__file__, "archive", path).megabytes for path in paths)
+        report("Memory at the real size, MB", small)
+        report("Memory at ten times the size, MB", large)
+        growth = (large - middle) / (middle - small)
+        report("Second half of that growth, times the first", growth, at_most=1.2)
+        once, tenfold = best(lambda: archive(paths[0]), lambda: archive(paths[2]), repeats=3)
         report("Time at ten times the size, times that at one", tenfold / once, at_most=12)
     real = SHARED / "data/philfed/2024M3/iptMvMd.xlsx"
     ours, theirs = best(lambda: archive(real), lambda: bare_read(real))

@@ -78,12 +78,14 @@ def simulate_maxima(correlation: Floats, draws: Draws) -> Floats:
     values, vectors = np.linalg.eigh(correlation)
     # The symmetric root, unlike the eigenvectors, does not change sign with rounding.
     root = (vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.mT
-    generator = draws.generator()
-    parts = [
-        (root @ generator.standard_normal((size, correlation.shape[-1])).T).max(axis=-2)
-        for size in draws.blocks(2048)
-    ]
-    return np.concatenate(parts, axis=-1)
+    generator, models = draws.generator(), correlation.shape[-1]
+    maxima, done = np.empty((*root.shape[:-2], draws.count)), 0
+    for size in draws.blocks(2048):
+        # One product for the whole batch is faster than one for each of its members.
+        normal = root.reshape(-1, models) @ generator.standard_normal((size, models)).T
+        normal.reshape(*root.shape[:-1], size).max(axis=-2, out=maxima[..., done : done + size])
+        done += size
+    return maxima
 
 
 def reality_check(differentials: Floats, blocks: Blocks, draws: Draws) -> tuple[Floats, Floats]:
