@@ -1,7 +1,8 @@
-import json
+import re
 import subprocess
 import sys
 import tomllib
+import zipfile
 
 import pytest
 import yaml
@@ -41,6 +42,18 @@ def test_public_names_have_docstrings(name):
     assert getattr(rtdsm, name).__doc__
 
 
+def test_the_wheel_carries_the_workflow_the_examples_and_the_templates(tmp_path):
+    command("build", "--target", "wheel", "--directory", tmp_path, module="hatchling")
+    (wheel,) = tmp_path.glob("*.whl")
+    carried = {name.removeprefix("rtdsm/_bundled/") for name in zipfile.ZipFile(wheel).namelist()}
+    needed = [ROOT / "Snakefile"]
+    needed += [
+        path for top in ("rtdsm", "workflow", "config") for path in (ROOT / top).rglob("*.*")
+    ]
+    sources = {path.relative_to(ROOT).as_posix() for path in needed if path.suffix != ".pyc"}
+    assert sources - carried == set()
+
+
 def test_the_command_line_starts_without_the_heavy_libraries():
     script = (
         "import sys, rtdsm.cli; print({'numpy', 'pandas', 'pydantic', 'snakemake'} & "
@@ -51,8 +64,6 @@ def test_the_command_line_starts_without_the_heavy_libraries():
 
 def test_snakemakes_lint_asks_only_for_an_environment_per_rule(tmp_path):
     """One environment serves every rule, since each only calls the library."""
-    lints = json.loads(
-        command("--lint", "json", "-d", tmp_path, module="snakemake", status=1).stdout
-    )
-    titles = {lint["title"] for kind in lints.values() for item in kind for lint in item["lints"]}
+    lints = command("--lint", "-d", tmp_path, module="snakemake", status=1).stderr
+    titles = set(re.findall(r"^ +\* (.*):$", lints, re.MULTILINE))
     assert titles == {"Specify a conda environment or container for each rule."}

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import economy, invoke, workbook
+from helpers import command, economy, invoke, workbook
 
 import rtdsm
 from rtdsm import InputError
@@ -266,3 +266,8 @@ def test_releases_and_revisions():
     assert rtdsm.Vintages.from_pandas(CLEAN.iloc[:, 1:]).release(1).tolist() == [-7.5, 0.125]
     with pytest.raises(InputError, match="Periods go in the index"):
         rtdsm.Vintages.from_pandas(CLEAN.T)
+
+
+def test_parquet_periods_are_read_by_a_process_that_never_wrote_any(tmp_path):
+    economy()["y"].to_parquet(tmp_path / "y.parquet")
+    assert "from 1990Q1 to 2012Q2" in command("read", tmp_path / "y.parquet").stdout
