@@ -65,7 +65,7 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
     rows = Rows(not_run=[names | {"test": test, "reason": why} for test, why in not_run(pair)])
     for labels, actual in scoring.cells(model):
         case = Case(pair, actual)
-        results = list(run_tests(case))
+        results = list(run_tests(case)) or _without_tests(scoring.settings)
         answered = {result.test for result in results if result.p_value is not None}
         fallback = results[0].test if results else None
         lead = next((test for test in LEADS if test in answered), None) or next(
@@ -78,6 +78,12 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
             rows.tests.append(about | fields | {"leads": result.test == lead})
         rows.omega += [names | labels | row for row in omega_rows(case)]
     return rows
+
+
+def _without_tests(settings: Settings) -> list[TestResult]:
+    """If only sets are tested, a pair still needs a row for its MSEs. StepM gives its own."""
+    named = [test for test in settings.only or () if test != "stepm"]
+    return [inapplicable(test, "it tests a set of models, not one pair") for test in named[:1]]
 
 
 def compare_set(

@@ -192,7 +192,7 @@ class Tests(Strict):
     )
     block_length: int | None = Field(None, ge=1, description="Their (mean) length.")
     only: Annotated[tuple[_Test, ...], BeforeValidator(as_list), Distinct] | None = Field(
-        None, description="Run these tests and no others."
+        None, min_length=1, description="Run these tests and no others."
     )
 
 

@@ -160,6 +160,8 @@ class Study(Strict):
             )
             for name in set(comparison.benchmark) & set(comparison.models):
                 raise ValueError(f"comparisons: '{name}' cannot be compared with itself.")
+        if self.tests.only == ("stepm",) and len(self.contests) == len(self.pairs):
+            raise ValueError("tests.only: stepm needs a comparison with several models.")
         return self
 
     def formulas(self) -> Formulas:
