@@ -274,7 +274,7 @@ def _together(row: Row) -> str:
     finding = (
         "none clearly beats it" if row["outcome"] == Outcome.NEITHER else "at least one adds to it"
     )
-    caution = "" if row["assumptions_met"] else f" {row['note']}"
+    caution = "" if row["assumptions_met"] else f" A caution on that test: {row['note']}"
     return (
         f"Allowing for trying several models against {row['benchmark']}, {finding} "
         f"({_cite(row)}).{caution}"
