@@ -41,6 +41,13 @@ SHAPES = {
         },
         "StepM, against every benchmark",
     ),
+    "StepM as the only joint test": (
+        {
+            "models": {"mean": {}} | {n: m | {"estimation": ROLLING} for n, m in MANY.items()},
+            "tests": {"only": ["mixed_window", "stepm"], "draws": 99},
+        },
+        "at least one adds to it (StepM",
+    ),
     "annual and unrevised": (
         {
             "frequency": "annual",

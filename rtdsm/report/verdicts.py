@@ -141,7 +141,7 @@ class Verdicts:
             f"Tested one by one, {len(passed)} beat it at the {self.results.level:.0%} level"
             f"{': ' * bool(passed)}{listed(passed)}. Among so many, some may do so by chance."
         )
-        joint = next(self._set_leads(benchmark, view), None)
+        joint = next(self._set_leads(benchmark, view), None) or self._first_step(benchmark, view)
         caveats = [one_by_one]
         others = [v for v in self.results.views if v.horizon == view.horizon and v != view]
         if changed := sum(
@@ -171,6 +171,17 @@ class Verdicts:
             included = model is None or f" | {model} | " in f" | {models} | "
             if (first, where, rows[0]["relation"]) == (benchmark, view, "set") and included:
                 yield from (r for r in rows if r["leads"] and r["outcome"] != Outcome.UNTESTED)
+
+    def _first_step(self, benchmark: str, view: View) -> Row | None:
+        """StepM's p-values allow for the whole set, so the smallest is a joint test."""
+        rows = [
+            row
+            for (first, _, where), cell in self.cells.items()
+            if (first, where) == (benchmark, view)
+            for row in cell
+            if row["test"] == "stepm" and row["outcome"] != Outcome.UNTESTED
+        ]
+        return min(rows, key=lambda row: row["p_value"], default=None)
 
     def _on_many_models(self, benchmark: str, view: View, model: str) -> Iterator[str]:
         if self.lead(benchmark, model, view)["outcome"] == Outcome.MODEL:
