@@ -66,11 +66,7 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
     for labels, actual in scoring.cells(model):
         case = Case(pair, actual)
         results = list(run_tests(case)) or _without_tests(scoring.settings)
-        answered = {result.test for result in results if result.p_value is not None}
-        fallback = results[0].test if results else None
-        lead = next((test for test in LEADS if test in answered), None) or next(
-            (result.test for result in results if result.test in answered), fallback
-        )
+        lead = _leading(results)
         errors = case.errors.swapped() if turned else case.errors
         about = names | labels | _accuracy(errors, [benchmark, model]) | {"relation": relation}
         for result in results:
@@ -78,6 +74,13 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
             rows.tests.append(about | fields | {"leads": result.test == lead})
         rows.omega += [names | labels | row for row in omega_rows(case)]
     return rows
+
+
+def _leading(results: Sequence[TestResult]) -> str | None:
+    """The first of LEADS with a p-value; else any test with one; else the first."""
+    answered = [result.test for result in results if result.p_value is not None]
+    preferred = [test for test in LEADS if test in answered]
+    return next(iter(preferred or answered or [result.test for result in results]), None)
 
 
 def _without_tests(settings: Settings) -> list[TestResult]:

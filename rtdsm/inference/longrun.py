@@ -73,6 +73,11 @@ def count(x: Floats) -> Floats:
     return np.asarray((~np.isnan(x)).sum(axis=-1), dtype=float)
 
 
+def without_gaps(x: Floats) -> Floats:
+    """The periods that were scored, which are the same for every series of a batch."""
+    return x[..., ~np.isnan(x).reshape(-1, x.shape[-1])[0]]
+
+
 def centred(x: Floats) -> Floats:
     """Deviations from the mean over the last axis, with zeros in the gaps."""
     return np.where(np.isnan(x), 0.0, x - np.nanmean(x, axis=-1, keepdims=True))

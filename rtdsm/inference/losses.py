@@ -90,10 +90,15 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
-def t_ratio(series: Floats, long_run_variance: Floats) -> Floats:
-    """√P × mean / √variance; NaN where the variance is negative or mere rounding."""
+def usable_variance(series: Floats, long_run_variance: Floats) -> Floats:
+    """NaN where the variance is negative or mere rounding."""
     positive = long_run_variance > NEGLIGIBLE**2 * np.nanmean(series**2, axis=-1)
-    deviation = np.sqrt(np.where(positive, long_run_variance, np.nan) / count(series))
+    return np.where(positive, long_run_variance, np.nan)
+
+
+def t_ratio(series: Floats, long_run_variance: Floats) -> Floats:
+    """√P × mean / √variance; NaN where the variance is not usable."""
+    deviation = np.sqrt(usable_variance(series, long_run_variance) / count(series))
     return np.asarray(np.nanmean(series, axis=-1) / deviation)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.inference.blocks import Blocks, counts
-from rtdsm.inference.longrun import Kernel
+from rtdsm.inference.longrun import Kernel, without_gaps
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.realtime import Scheme
 from rtdsm.inference.regression import Regression
@@ -78,8 +78,7 @@ def nonparametric_bootstrap(
     MSE-F is centred as a whole. MSE-t is centred before it is studentised: subtracting the
     sample's t afterwards rejects less often than the paper's tables do at four steps.
     """
-    scored = ~np.isnan(errors.model).reshape(-1, errors.model.shape[-1])[0]
-    d, loss = errors.loss_differential[..., scored], errors.model[..., scored] ** 2
+    d, loss = without_gaps(errors.loss_differential), without_gaps(errors.model) ** 2
     n = d.shape[-1]
     centre = d.mean(axis=-1, keepdims=True)
     deviation = d - centre

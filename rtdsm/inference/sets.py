@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtdsm.inference.blocks import Blocks, counts
-from rtdsm.inference.longrun import Kernel, centred, count
-from rtdsm.inference.losses import Errors
+from rtdsm.inference.longrun import Kernel, centred, count, without_gaps
+from rtdsm.inference.losses import Errors, usable_variance
 from rtdsm.inference.result import (
-    NEGLIGIBLE,
     Draws,
     Floats,
     TestResult,
@@ -38,8 +37,7 @@ def standardised(differentials: Floats, kernel: Kernel) -> tuple[Floats, Floats]
     deviations = centred(differentials).mT
     covariance = kernel.cross_sum(deviations, deviations) / n[..., None]
     variance = np.diagonal(covariance, axis1=-2, axis2=-1)
-    positive = variance > NEGLIGIBLE**2 * np.nanmean(differentials**2, axis=-1)
-    scale = np.sqrt(np.where(positive, variance, np.nan))
+    scale = np.sqrt(usable_variance(differentials, variance))
     t = np.sqrt(n) * np.nanmean(differentials, axis=-1) / scale
     return t, covariance / (scale[..., :, None] * scale[..., None, :])
 
@@ -90,8 +88,7 @@ def simulate_maxima(correlation: Floats, draws: Draws) -> Floats:
 
 def reality_check(differentials: Floats, blocks: Blocks, draws: Draws) -> tuple[Floats, Floats]:
     """The largest √P × mean differential, and its recentred, unstudentised bootstrap draws."""
-    scored = ~np.isnan(differentials).reshape(-1, differentials.shape[-1])[0]
-    d = differentials[..., scored]
+    d = without_gaps(differentials)
     n, mean = d.shape[-1], d.mean(axis=-1, keepdims=True)
     deviations = d - mean
     maxima = [(deviations @ counts(indices).T).max(axis=-2) for indices in blocks.indices(n, draws)]

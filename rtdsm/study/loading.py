@@ -12,10 +12,9 @@ from rtdsm.yaml_file import read_yaml
 
 def read_study(path: Path) -> dict[str, Any]:
     """A study file's keys, not yet checked. Its name defaults to the file's."""
+    name = re.sub(r"[^\w .-]+", "-", path.stem).strip(" .-") or "study"
     with concerning(str(path)):
-        return {"name": re.sub(r"[^\w .-]+", "-", path.stem).strip(" .-") or "study"} | read_yaml(
-            path
-        )
+        return {"name": name} | read_yaml(path)
 
 
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
