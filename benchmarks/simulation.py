@@ -12,7 +12,6 @@ import statsmodels.api as sm
 from timing import best, one_thread, report
 
 from rtdsm.simulation import catalogue
-from rtdsm.simulation.experiment import run_shard
 from rtdsm.simulation.sample import Sample
 
 DRAWS = 500
@@ -44,7 +43,7 @@ def main() -> None:
         one = replace(one, cells=[cell])
         sample = next(one.samples(cell, 1, np.random.default_rng(0)))
         np.testing.assert_allclose(refit_loop(sample), sample.forecasts[0], atol=1e-9)
-        ours, loop = best(partial(run_shard, one, 0, DRAWS), partial(refit_loop, sample), repeats=3)
+        ours, loop = best(partial(one.run, 0, DRAWS), partial(refit_loop, sample), repeats=3)
         # Wild bootstraps rebuild every forecast in every replication; the reality check does not.
         passes = 1 + one.bootstrap * paper.startswith("clark")
         report(

@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rtdsm.comparison.scoring import Rows
+from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.sources.catalogue import Places
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.loading import read_study
-from rtdsm.study.origins import build_origins
+from rtdsm.study.origins import build_panel
 from rtdsm.study.reporting import results_of
 from rtdsm.study.schema import Study
 from rtdsm.study.workspace import subject
@@ -109,7 +109,7 @@ def compare(
     models: str | Sequence[str],
     *,
     releases: Sequence[int | str] | None = None,
-    samples: Mapping[str, Sequence[str | None]] | None = None,
+    samples: Mapping[str, Sequence[Any]] | None = None,
     seed: int | None = None,
     **tests: Any,
 ) -> Comparison:
@@ -163,7 +163,7 @@ def _analyse(given: dict[str, Any], data: Data, places: Places) -> Analysis:
     for name, source in study.sources.items():
         with concerning(subject(name)):
             matrices[name] = to_matrix(data[name]) if name in data else source.fetch(places).matrix
-    analysis = Analysis(study, build_origins(study, matrices)[0], matrices)
+    analysis = Analysis(study, build_panel(study, matrices), matrices)
     analysis.forecast_each()
     return analysis
 

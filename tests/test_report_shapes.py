@@ -13,7 +13,7 @@ from rtdsm.report.tables import all_tables
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
-from rtdsm.study.origins import build_origins
+from rtdsm.study.origins import build_panel, origin_table
 from rtdsm.study.reporting import build_content
 from rtdsm.study.workspace import Workspace
 
@@ -70,7 +70,8 @@ def content_of(folder, keys):
     list(workspace.fetch_lacking())
     study, entries = workspace.study, workspace.snapshots()
     held = {name: workspace.archive.load(entry["snapshot"]) for name, entry in entries.items()}
-    panel, origins = build_origins(study, held)
+    panel = build_panel(study, held)
+    origins = origin_table(study, held, panel)
     analysis = Analysis(study, panel, held)
     for name in study.models:
         analysis.forecast_with_final(name)

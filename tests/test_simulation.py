@@ -16,7 +16,7 @@ import rtdsm
 from rtdsm.inference import realtime
 from rtdsm.inference.result import Draws
 from rtdsm.simulation import catalogue, measures, summary
-from rtdsm.simulation.experiment import run_shard, search_scale
+from rtdsm.simulation.experiment import search_scale
 from rtdsm.simulation.papers import finite_sample, real_time
 from rtdsm.simulation.process import News, generate
 
@@ -28,9 +28,7 @@ EXAMPLE = ROOT / "config/experiments/noisy-gap.yaml"
 
 def sampled(key, cell, draws):
     one = replace(EXPERIMENTS[key], cells=[cell])
-    return (
-        summary.cells([(one, run_shard(one, 0, draws))]).set_index("test").dropna(subset="printed")
-    )
+    return summary.cells([(one, one.run(0, draws))]).set_index("test").dropna(subset="printed")
 
 
 NESTED = (("2007", 3, "NDGP 1, null forecast zero"), (100, 100), 3000)

@@ -8,10 +8,11 @@ import numpy as np
 from rtdsm.text import counted, listed
 from rtdsm.vintages.calendar import Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, differ
+from rtdsm.vintages.rebasing import rebasing_factor
 
 # Annual revisions of national accounts and of seasonal factors reach back about five years.
 _ORDINARY_YEARS = 6
-_REBASED_SHARE = 0.9
+_REBASED_BY = 0.02
 _EXAMPLES = 5
 _VINTAGES_TOLD = 8
 
@@ -184,15 +185,8 @@ def classify(
         deep = revised < periods[common][-1] - _ORDINARY_YEARS * frequency.per_year
         if deep.sum() >= max(frequency.per_year, 2):
             kind = "benchmark"
-        scalable = common & (before * after > 0)
-        if scalable.sum() >= _REBASED_SHARE * common.sum() and (
-            len(revised) >= max(_REBASED_SHARE * common.sum(), 2 * frequency.per_year)
-        ):
-            low, middle, high = np.quantile(
-                np.log(after[scalable] / before[scalable]), [0.25, 0.5, 0.75]
-            )
-            if abs(middle) > max(0.02, high - low):
-                kind, factor = "rebasing", round(float(np.exp(middle)), 6)
+        if ratio := rebasing_factor(before, after, frequency, _REBASED_BY):
+            kind, factor = "rebasing", round(ratio, 6)
     return NewVintage(
         label,
         kind,

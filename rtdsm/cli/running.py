@@ -117,10 +117,11 @@ def simulate(
     verbose: bool,
     snakemake_arguments: Sequence[str],
 ) -> None:
-    """Run a paper's Monte Carlo tables, or an experiment file.
+    """Run the stress suite, a paper's Monte Carlo tables, or an experiment file.
 
     \b
-    PAPER is clark-mccracken-2007, clark-mccracken-2011, clark-mccracken-2015,
+    PAPER is stress (rtdsm's own suite of hard designs),
+    clark-mccracken-2007, clark-mccracken-2011, clark-mccracken-2015,
     calhoun-2013, hubrich-west-2008, revision-bootstrap, all, or the path of a file.
     """
     from rtdsm.cli.launch import Launch, exclusive

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtdsm.comparison.case import Case, NotApplicableError
+from rtdsm.comparison.case import Case
 from rtdsm.inference.losses import t_test
 from rtdsm.inference.realtime import (
     Omega,
@@ -15,7 +15,14 @@ from rtdsm.inference.realtime import (
     scheme_weights,
 )
 from rtdsm.inference.regression import embedding
-from rtdsm.inference.result import EQUAL_ACCURACY, NO_PREDICTABILITY, Alternative, TestResult, noted
+from rtdsm.inference.result import (
+    EQUAL_ACCURACY,
+    NO_PREDICTABILITY,
+    Alternative,
+    NotApplicableError,
+    TestResult,
+    noted,
+)
 
 
 def nonnested(case: Case) -> Iterator[TestResult]:
@@ -56,11 +63,12 @@ def _weights(case: Case) -> tuple[float, float]:
 
 
 def _models(case: Case) -> list[RealTimeModel]:
-    """B and the scores come from the same rows for every sample: those up to the last origin."""
-    pair, calendar = case.pair, case.pair.model.calendar
-    rows = pair.final_rows & (calendar.periods <= calendar.last_origin)
+    """The paper takes B and the scores from the rows up to the last origin, for every sample."""
+    final, calendar, rows = case.final, case.pair.model.calendar, case.final.rows
+    if case.pair.settings.moments == "study":
+        rows = rows & (calendar.periods <= calendar.last_origin)
     return [
-        RealTimeModel(one.regressors, pair.fit(one.final_regressors[0], rows)) for one in pair.both
+        RealTimeModel(one.regressors, final.fit(final.x(one.model), rows)) for one in case.pair.both
     ]
 
 

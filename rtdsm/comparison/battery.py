@@ -1,22 +1,34 @@
 """The tests of one pair: what each requires, and which one leads the verdict."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from rtdsm.comparison import adjusted, mixed, nested, nonnested
-from rtdsm.comparison.case import Case, NotApplicableError, Pair
+from rtdsm.comparison import adjusted, mixed, nested, nonnested, placebo
+from rtdsm.comparison.case import Case, Pair
+from rtdsm.comparison.sizes import with_size
 from rtdsm.inference import normal
-from rtdsm.inference.result import IGNORES_REVISIONS, TestResult, inapplicable, noted
+from rtdsm.inference.names import VERDICT_TESTS
+from rtdsm.inference.result import (
+    IGNORES_REVISIONS,
+    SPELLS,
+    NotApplicableError,
+    TestResult,
+    inapplicable,
+    mirrored,
+    noted,
+)
+from rtdsm.inference.track_record import runs_in_spells, track_record
 
 _FEW_FORECASTS = 20
+_HURT_BY_SPELLS = ("track_record", "realtime_nonnested")
 
-# The first of these that has a p-value leads. The order is fixed before any result is seen;
-# docs/which-test.md gives the evidence for it.
+# The first of these that has a p-value leads. The order is fixed before any result is seen.
+# Those after the verdict's own tests lead only where `tests.only` leaves these out.
 LEADS = (
+    *VERDICT_TESTS,
     "scaled_revision_bootstrap",
     "revision_bootstrap",
     "realtime_nested",
-    "realtime_nonnested",
     "mixed_window",
     "giacomini_white",
     "clark_west",
@@ -77,6 +89,10 @@ def _diebold_mariano(case: Case) -> Iterator[TestResult]:
     )
 
 
+def _track_record(case: Case) -> Iterator[TestResult]:
+    yield track_record(case.errors, case.pair.settings.level)
+
+
 def _clark_west(case: Case) -> Iterator[TestResult]:
     result = normal.clark_west(case.errors, case.pair.kernel, case.pair.settings.level)
     remark = "Bounds, lag choice, combination and scaling lie outside its theory."
@@ -94,8 +110,15 @@ class Procedure:
     run: Callable[[Case], Iterable[TestResult]]
     requires: tuple[Requirement, ...] = ()
     ignores_revisions: bool = True
+    either_way: bool = False  # A test of nested models that also serves a larger benchmark.
+
+    def results(self, case: Case) -> Iterable[TestResult]:
+        if self.either_way and case.smaller_first is not case:
+            return map(mirrored, self.run(case.smaller_first))
+        return self.run(case)
 
     def obstacle(self, pair: Pair) -> str | None:
+        pair = pair.smaller_first if self.either_way else pair
         return next(filter(None, (requirement(pair) for requirement in self.requires)), None)
 
 
@@ -129,6 +152,16 @@ PROCEDURES = (
     # Its null is about the forecasts as they were made, revisions and all.
     Procedure(("giacomini_white",), nonnested.giacomini_white, (_limited_memory,), False),
     Procedure(("mixed_window", "mixed_window_hac"), mixed.mixed_window, (mixed.obstacle,)),
+    Procedure(("track_record",), _track_record, (), False),
+    Procedure(("placebo",), placebo.placebo, (_nested, placebo.obstacle), False, either_way=True),
+    Procedure(
+        ("own_lag_bootstrap",),
+        placebo.own_lag_bootstrap,
+        # With two windows, a break would be credited to the lags.
+        (_nested, placebo.own_lag_obstacle, _one_window),
+        False,
+        either_way=True,
+    ),
 )
 
 
@@ -139,18 +172,18 @@ def not_run(pair: Pair) -> Iterator[tuple[str, str]]:
             yield from ((test, reason) for test in procedure.tests)
 
 
-def run_tests(case: Case) -> Iterator[TestResult]:
+def run_tests(case: Case, among: Collection[str] | None = None) -> Iterator[TestResult]:
     """The tests that fit the pair. One that the study names gets a row even if it does not fit."""
     pair, settings = case.pair, case.pair.settings
     for procedure in PROCEDURES:
         wanted = [test for test in procedure.tests if settings.wants(test)]
-        reason = procedure.obstacle(pair)
-        if not wanted or (reason and settings.only is None):
+        wanted = [test for test in wanted if among is None or test in among]
+        if not wanted or ((reason := procedure.obstacle(pair)) and settings.only is None):
             continue
         try:
             if reason := reason or case.errors.obstacle():
                 raise NotApplicableError(reason)
-            results = [result for result in procedure.run(case) if result.test in wanted]
+            results = [result for result in procedure.results(case) if result.test in wanted]
         except NotApplicableError as error:
             results = [inapplicable(test, str(error), pair.side) for test in wanted]
         for result in results:
@@ -162,6 +195,10 @@ def with_cautions(result: TestResult, case: Case, ignores_revisions: bool) -> Te
         return result
     if ignores_revisions and _estimated_on_revised(case):
         result = noted(result, IGNORES_REVISIONS, breaks_assumption=True)
+    if result.test in _HURT_BY_SPELLS and runs_in_spells(
+        case.errors.loss_differential, case.pair.horizon
+    ):
+        result = noted(result, SPELLS)
     if case.p < _FEW_FORECASTS * case.pair.horizon**0.5:
         result = noted(result, f"Only {case.p} forecasts: treat it with care.")
-    return result
+    return with_size(result)

@@ -1,30 +1,28 @@
 """One pair of models, scored on one release over one sample: what the tests draw on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from rtdsm.comparison.additions import Additions
 from rtdsm.comparison.contenders import Contender, Relation, Settings
+from rtdsm.comparison.final_data import FinalData
 from rtdsm.forecasting.model import Window
 from rtdsm.inference.block_bootstrap import Recipe
 from rtdsm.inference.least_squares import SharedDesign
 from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.realtime import Omega
-from rtdsm.inference.regression import Regression, is_collinear
-from rtdsm.inference.result import Alternative
+from rtdsm.inference.regression import Regression
+from rtdsm.inference.result import Alternative, NotApplicableError
 from rtdsm.inference.revisions import is_revised
 from rtdsm.inference.wild import Replay
-from rtdsm.vintages.calendar import Flags, Floats, Ints
+from rtdsm.vintages.calendar import Floats, Ints
 
 _T = TypeVar("_T")
-
-
-class NotApplicableError(Exception):
-    """These data defeat a test. The message completes 'Does not apply: ...'."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +34,7 @@ class Pair:
     relation: Relation
     settings: Settings
     simulations: dict[tuple[str, bytes], Any] = field(default_factory=dict)
+    _additions: dict[int | None, Additions] = field(default_factory=dict)
 
     @property
     def horizon(self) -> int:
@@ -64,29 +63,16 @@ class Pair:
         return next(iter(self.windows), Window())
 
     @cached_property
-    def final_y(self) -> Floats:
-        return self.model.outcomes.actual(self.horizon, "final")[0]
+    def smaller_first(self) -> "Pair":
+        if self.relation != "benchmark_larger":
+            return self
+        return Pair(self.model, self.benchmark, "nested", self.settings)
 
-    def own_rows(self, contender: Contender) -> Flags:
-        """The last vintage's rows that a linear model could estimate on."""
-        calendar = contender.calendar
-        allowed = replace(contender.model.window, length=None).rows(
-            calendar.periods, self.horizon, calendar.periods[-1:]
-        )
-        return np.asarray(
-            allowed[0] & ~np.isnan(self.final_y + contender.final_regressors[0].sum(axis=1))
-        )
-
-    @cached_property
-    def final_rows(self) -> Flags:
-        return self.own_rows(self.benchmark) & self.own_rows(self.model)
-
-    def fit(self, x: Floats, rows: Flags, span: slice = slice(None)) -> Regression:
-        """Regress the last vintage's target on ``x`` over ``rows``, and keep ``span``."""
-        used = x[span][rows[span]]
-        if len(used) <= x.shape[1] or is_collinear(used):
-            raise NotApplicableError("the last vintage has too few rows, or collinear regressors")
-        return Regression.fit(np.where(rows, self.final_y, np.nan)[span], x[span])
+    def additions(self, through: int | None) -> Additions:
+        """With the last vintage cut at that period."""
+        if through not in self._additions:
+            self._additions[through] = Additions(FinalData(self.both, through))
+        return self._additions[through]
 
 
 @dataclass(frozen=True)
@@ -106,11 +92,26 @@ class Case:
         return np.flatnonzero(~np.isnan(self.errors.model))
 
     @cached_property
+    def smaller_first(self) -> "Case":
+        pair = self.pair.smaller_first
+        return self if pair is self.pair else Case(pair, self.actual)
+
+    @property
+    def additions(self) -> Additions:
+        last = self.pair.model.calendar.periods[self.scored[-1]] if self.p else None
+        return self.pair.additions(None if last is None else int(last))
+
+    @property
+    def final(self) -> FinalData:
+        whole = self.pair.settings.moments == "study"
+        return (self.pair.additions(None) if whole else self.additions).final
+
+    @cached_property
     def revised(self) -> bool:
         """Whether the outcomes, or the regressors that the origins saw, differ from final data."""
         rows = self.scored
-        return is_revised(self.actual[rows], self.pair.final_y[rows]) or any(
-            is_revised(one.regressors[rows], one.final_regressors[0][rows])
+        return is_revised(self.actual[rows], self.final.y[rows]) or any(
+            is_revised(one.regressors[rows], self.final.x(one.model)[rows])
             for one in self.pair.both
             if one.regressors.shape[1]
         )
@@ -152,12 +153,12 @@ class Case:
         return np.asarray(self.scored - self.span.start)
 
     def fit(self, x: Floats) -> Regression:
-        return self.pair.fit(x, self.pair.final_rows, self.span)
+        return self.final.fit(x, self.final.rows, self.span)
 
     @cached_property
     def fits(self) -> list[Regression]:
         """Both models on the last vintage, over ``span``."""
-        return [self.fit(one.final_regressors[0]) for one in self.pair.both]
+        return [self.fit(self.final.x(one.model)) for one in self.pair.both]
 
     @cached_property
     def real_time_replays(self) -> list[Replay]:
@@ -170,8 +171,11 @@ class Case:
     @cached_property
     def recipes(self) -> list[Recipe]:
         """How each model would forecast these targets from the last vintage, over ``span``."""
-        if not self.pair.final_rows[self.scored].all():
-            raise NotApplicableError("the last vintage lacks some of the periods that were scored")
+        if not self.final.rows[self.scored].all():
+            raise NotApplicableError(
+                "some of the periods that were scored are excluded from estimation, or missing "
+                "from the last vintage"
+            )
         recipes = []
         for one in self.pair.both:
             window, horizon = one.model.window, self.pair.horizon
@@ -181,17 +185,15 @@ class Case:
                 stop = np.full_like(stop, first_target - self.span.start - horizon + 1)
             first = np.maximum(stop - window.length, 0) if window.length else np.zeros_like(stop)
             # Forecasts do not depend on the basis, and an orthonormal one keeps moments accurate.
-            rows = self.pair.own_rows(one)
-            basis = (
-                np.linalg.qr(self.pair.fit(one.final_regressors[0], rows, self.span).x)[0]
-                * rows[self.span, None]
-            )
+            rows = self.final.own_rows(one)
+            fit = self.final.fit(self.final.x(one.model), rows, self.span)
+            basis = np.linalg.qr(fit.x)[0] * rows[self.span, None]
             recipes.append(Recipe(basis, first, np.maximum(stop, 0)))
         return recipes
 
     @cached_property
     def final_y(self) -> Floats:
-        return np.nan_to_num(self.pair.final_y[self.span])
+        return np.nan_to_num(self.final.y[self.span])
 
     @cached_property
     def final_replays(self) -> list[Replay]:

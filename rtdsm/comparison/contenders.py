@@ -6,12 +6,15 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rtdsm.forecasting.forecasts import Forecasts, build_design
+from rtdsm.forecasting.forecasts import Forecasts, build_design, make_forecasts
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model, Window
 from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.forecasting.pitfalls import Pitfalls
+from rtdsm.forecasting.specification import Specification
 from rtdsm.inference.blocks import Blocks, BlockScheme
 from rtdsm.inference.longrun import Kernel, KernelName
+from rtdsm.inference.realtime import Moments
 from rtdsm.inference.regression import embedding, is_collinear
 from rtdsm.inference.result import Draws
 from rtdsm.vintages.calendar import Floats
@@ -26,6 +29,7 @@ class Settings:
     bandwidth: int | None = None
     harvey_correction: bool = False
     level: float = 0.05
+    moments: Moments = "sample"
     draws: Draws = Draws()
     block_scheme: BlockScheme | None = None
     block_length: int | None = None
@@ -51,11 +55,32 @@ class Contender:
 
     name: str
     forecasts: Forecasts
-    # Its own, or its members'. Empty if any part came from elsewhere.
-    regressions: tuple[Model, ...]
-    linear: bool  # One regression, with fixed lags and no bounds.
+    specification: Specification | None  # None if any part came from elsewhere.
     exercise: Exercise
-    outcomes: Outcomes
+    pitfalls: Pitfalls
+
+    @property
+    def outcomes(self) -> Outcomes:
+        return self.pitfalls.outcomes
+
+    @cached_property
+    def regressions(self) -> tuple[Model, ...]:
+        """Its own, or its members'."""
+        return self.specification.regressions if self.specification else ()
+
+    @property
+    def linear(self) -> bool:
+        """Whether its forecasts are those of one plain regression."""
+        plain = self.specification is not None and self.specification.is_plain
+        return plain and not self.exercise.target.scale
+
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(name for model in self.regressions for name in model.variables))
+
+    @property
+    def longest_lag(self) -> int:
+        return max((lag for model in self.regressions for _, lag in model.terms), default=-1)
 
     @property
     def calendar(self) -> Calendar:
@@ -89,10 +114,24 @@ class Contender:
         return self.forecasts.by_period(places, self.calendar)
 
     @cached_property
+    def estimation_rows(self) -> Floats:
+        """By target period, how many rows estimated it; for a pool, its shortest member."""
+        made = [self.forecasts]
+        if self.specification and self.specification.members:
+            estimated = [model for model in self.regressions if model.labels]
+            made = [make_forecasts(self.exercise, m, self.forecasts.horizon) for m in estimated]
+        return np.asarray(
+            np.min([m.by_period(m.n_estimation, self.calendar) for m in made], axis=0)
+        )
+
+    @cached_property
     def final_regressors(self) -> list[Floats]:
-        """Each regression's regressors in the last vintage, by target period."""
-        horizon = self.forecasts.horizon
-        return [self.outcomes.final_regressors(model, horizon) for model in self.regressions]
+        """Each regression's regressors in all of the last vintage, by target period."""
+        variables, shape = (
+            self.outcomes.final([self.exercise.target.variable, *self.variables]),
+            self.calendar.periods.shape,
+        )
+        return [m.regressors(variables, shape, self.forecasts.horizon) for m in self.regressions]
 
     @cached_property
     def weights(self) -> Floats:

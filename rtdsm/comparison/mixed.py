@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtdsm.comparison.case import Case, NotApplicableError, Pair
+from rtdsm.comparison.case import Case, Pair
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import t_ratio, t_test
@@ -13,11 +13,11 @@ from rtdsm.inference.mixed_window import (
     NO_INFORMATION,
     Benchmark,
     adjusted_loss,
-    step_down,
     stepm_draws,
 )
 from rtdsm.inference.regression import is_collinear
-from rtdsm.inference.result import TestResult, inapplicable
+from rtdsm.inference.result import NotApplicableError, TestResult, inapplicable
+from rtdsm.inference.sets import step_down
 from rtdsm.vintages.calendar import Floats
 
 
@@ -125,7 +125,7 @@ def _kernel(case: Case, hac: bool) -> Kernel:
 def _benchmark(case: Case) -> Benchmark:
     one, scored = case.pair.benchmark, case.scored
     early = slice(int(one.first_rows[scored[0]]), scored[0])
-    x, y = one.final_regressors[0][early], case.pair.final_y[early]
+    x, y = case.final.x(one.model)[early], case.final.y[early]
     rows = ~np.isnan(y + x.sum(axis=1))
     if is_collinear(np.concatenate([x[rows], one.regressors[scored]])):
         raise NotApplicableError("the benchmark's regressors are collinear in this sample")

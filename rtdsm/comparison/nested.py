@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rtdsm.comparison.case import Case, NotApplicableError
+from rtdsm.comparison.case import Case
 from rtdsm.inference import nested
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.limits import simulate_limits
@@ -14,6 +14,7 @@ from rtdsm.inference.result import (
     NEGLIGIBLE,
     NO_PREDICTABILITY,
     Floats,
+    NotApplicableError,
     TestResult,
     against_draws,
     noted,
@@ -21,12 +22,13 @@ from rtdsm.inference.result import (
 from rtdsm.inference.wild import Disturbance, Replay, Simulated, wild_bootstrap
 
 FIXED_REGRESSOR = "fixed-regressor wild bootstrap"
+OWN_TEST = "This is rtdsm's own test: it has simulation evidence and no proof."
 
 
 def revision_bootstrap(case: Case) -> Iterator[TestResult]:
     smaller, larger = _fits(case)
     plain = nested.no_predictability(smaller, larger, case.pair.horizon)
-    revisions = np.nan_to_num(case.actual - case.pair.final_y)[case.scored]
+    revisions = np.nan_to_num(case.actual - case.final.y)[case.scored]
     scaled = nested.with_scaled_revisions(plain, revisions, larger.residuals[case.targets])
     for test, null, source in [
         ("scaled_revision_bootstrap", scaled, "wild bootstrap whose revisions follow its shocks"),
@@ -36,9 +38,7 @@ def revision_bootstrap(case: Case) -> Iterator[TestResult]:
             continue
         simulated = _draw(case, case.real_time_replays, null)
         for result in _both(case, test, simulated, NO_PREDICTABILITY, source):
-            yield noted(
-                result, "This is rtdsm's own test: it has simulation evidence and no proof."
-            )
+            yield noted(result, OWN_TEST)
 
 
 def no_predictability_bootstrap(case: Case) -> Iterator[TestResult]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtdsm.comparison.case import Case, NotApplicableError
+from rtdsm.comparison.case import Case
 from rtdsm.comparison.nested import FIXED_REGRESSOR, draw_on_final, judge
 from rtdsm.inference import block_bootstrap as resampling
 from rtdsm.inference.blocks import Blocks
@@ -13,7 +13,13 @@ from rtdsm.inference.nested import no_predictability
 from rtdsm.inference.normal import diebold_mariano
 from rtdsm.inference.overlapping import OverlapPValues
 from rtdsm.inference.regression import Regression, embedding
-from rtdsm.inference.result import EQUAL_ACCURACY, EQUAL_IN_SAMPLE, TestResult, noted
+from rtdsm.inference.result import (
+    EQUAL_ACCURACY,
+    EQUAL_IN_SAMPLE,
+    NotApplicableError,
+    TestResult,
+    noted,
+)
 
 _OVERLAP = "only the regressors that the models share have predictive content"
 _SMALL_PI = 0.1
@@ -77,7 +83,7 @@ def giacomini_white(case: Case) -> Iterator[TestResult]:
 def block_bootstrap(case: Case) -> Iterator[TestResult]:
     pair = case.pair
     # Only complete rows are resampled, so places among the periods become places among those.
-    rows = pair.final_rows[case.span]
+    rows = case.final.rows[case.span]
     place = np.concatenate([[0], np.cumsum(rows)])
     benchmark, model = (
         resampling.Recipe(recipe.x[rows], place[recipe.first], place[recipe.stop])
@@ -115,8 +121,8 @@ def _normal(case: Case, test: str) -> TestResult:
 
 def _shared_and_union(case: Case) -> tuple[Regression, Regression]:
     """Regressions on what lies in both models' spans, and on all that either has."""
-    rows = case.pair.final_rows
-    first, second = (one.final_regressors[0] for one in case.pair.both)
+    rows = case.final.rows
+    first, second = (case.final.x(one.model) for one in case.pair.both)
     shared, union = first[:, :0], first[:, :0]
     for column in np.column_stack([first, second]).T:
         values = column[rows, None]

@@ -3,26 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
-from typing import Literal
 
 import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.forecasting.information import Exercise
-from rtdsm.vintages.calendar import DayRule
+from rtdsm.forecasting.specification import Bounds, Pooling, clip, pool
+from rtdsm.vintages.calendar import DayRule, Floats
 from rtdsm.vintages.matrix import Matrix
 
 
-def bounded(forecasts: Forecasts, lower: float | None, upper: float | None) -> Forecasts:
-    low, high = -np.inf if lower is None else lower, np.inf if upper is None else upper
-    return replace(forecasts, values=np.clip(forecasts.values, low, high))
+def bounded(forecasts: Forecasts, bounds: Bounds) -> Forecasts:
+    return replace(forecasts, values=clip(forecasts.values, bounds))
 
 
 def scaled(forecasts: Forecasts, exercise: Exercise) -> Forecasts:
-    """Times the target's scale, as each origin knew it."""
+    return replace(forecasts, values=forecasts.values * scale_factors(forecasts, exercise))
+
+
+def scale_factors(forecasts: Forecasts, exercise: Exercise) -> Floats:
+    """The target's scale, as each origin knew it."""
     if (name := exercise.target.scale) is None:
-        return forecasts
+        return np.ones_like(forecasts.values)
     calendar, origins = exercise.panel.calendar, forecasts.origins
     newest = origins - calendar.data_lag
     known = exercise.panel.variables(exercise.formulas, [name], forecasts.vintages, newest)[name]
@@ -32,10 +35,10 @@ def scaled(forecasts: Forecasts, exercise: Exercise) -> Forecasts:
         raise InputError(
             f"the target's scale, {name}, is missing at origin {origin}. Start `origins` later."
         )
-    return replace(forecasts, values=forecasts.values * factors)
+    return np.asarray(factors)
 
 
-def combined(members: Mapping[str, Forecasts], method: Literal["mean", "median"]) -> Forecasts:
+def combined(members: Mapping[str, Forecasts], pooling: Pooling) -> Forecasts:
     """Only where every member forecasts, so that the combination is always the same one."""
     parts = list(members.values())
     origins = reduce(np.intersect1d, [part.origins for part in parts])
@@ -47,7 +50,7 @@ def combined(members: Mapping[str, Forecasts], method: Literal["mean", "median"]
     return Forecasts.unestimated(
         parts[0].horizon,
         origins,
-        (np.mean if method == "mean" else np.median)(values, axis=0),
+        pool(values, pooling),
         np.max(vintages, axis=0),
         {
             origin: f"{name}: {note}"
@@ -83,7 +86,7 @@ def made_elsewhere(
     steps = (newest - first)[:, None] + np.arange(horizon + 1)
     paths = matrix.on_periods(first, last)[rounds[:, None], steps]
     if of_variable:
-        known = exercise.panel.variables(exercise.formulas, [target.variable], origins)
+        known = exercise.panel.variables(exercise.formulas, [target.variable], origins, newest)
         paths[:, 0] = known[target.variable][
             np.arange(len(origins)), newest - calendar.first_period
         ]

@@ -125,8 +125,8 @@ def _check(
         raise InputError(
             f"the estimation sample is too short {place(row)}: "
             f"{counted(int(design.counts[row]), 'complete row')} for {counted(k, 'coefficient')}. "
-            "Start `origins` later, give `estimation` an earlier start or a longer window, or use "
-            "fewer regressors."
+            "Start `origins` later, give `estimation` an earlier start or a longer window, "
+            f"{'exclude less, ' if model.window.exclude else ''}or use fewer regressors."
         )
     if (redundant := design.redundant()).any():
         row, column = np.argwhere(redundant)[0]

@@ -1,4 +1,8 @@
-"""Choosing the number of lags at each origin by an information criterion."""
+"""Choosing the number of lags at each origin by an information criterion.
+
+Every order is judged on the rows that the longest can use. ``aic`` and ``bic`` judge the
+forecasting equation; ``var_aic`` and ``var_bic`` the vector autoregression of its variables.
+"""
 
 from collections.abc import Mapping
 
@@ -14,27 +18,49 @@ from rtdsm.vintages.functions import shift
 def choose_lags(
     design: VintageDesign, model: Model, variables: Mapping[str, Floats], horizon: int
 ) -> tuple[Floats, Ints]:
-    """The forecasts, and the one lag order for all variables that each origin chose.
-
-    Every order is judged on the rows that the longest can use. ``aic`` and ``bic`` judge the
-    forecasting equation; ``var_aic`` and ``var_bic`` the vector autoregression of its variables.
-    """
-    orders = np.array(sorted({lag + 1 for _, lag in model.terms}))
-    sizes = np.array([model.intercept + sum(lag < p for _, lag in model.terms) for p in orders])
-    explained = design.y[..., None]
-    if str(model.criterion).startswith("var"):
-        following = [
-            shift(variables[name][: len(design.y)], horizon - 1) for name in model.variables
-        ]
-        explained = np.stack(following, axis=-1)
+    """The forecasts, and the one lag order for all variables that each origin chose."""
+    orders, sizes = candidates(model)
+    explained = explained_columns(design, model, variables, horizon)
     rows = design.rows & ~np.isnan(explained.sum(axis=-1))
-    k, equations, n = design.x.shape[-1], explained.shape[-1], rows.sum(axis=-1)
     joined = np.concatenate([design.x, explained], axis=-1)
     r = triangle_of(np.where(rows[..., None], joined, 0.0)[:, rows.any(axis=0)])
-    # Below its first `size` rows, R holds what those regressors leave unexplained.
-    fit = [np.linalg.slogdet(r[:, size:, k:].mT @ r[:, size:, k:])[1] for size in sizes]
+    unexplained = np.moveaxis(r[..., design.x.shape[-1] :], 0, -1)
+    best = np.broadcast_to(best_candidate(model, unexplained, rows.sum(axis=-1)), len(design.now))
+    forecasts = np.array([design.forecasts(size) for size in sizes])
+    return forecasts[best, np.arange(len(best))], orders[best]
+
+
+def candidates(model: Model) -> tuple[Ints, Ints]:
+    """Each lag order, and its number of regressors."""
+    orders = sorted({lag + 1 for _, lag in model.terms})
+    sizes = [model.intercept + sum(lag < order for _, lag in model.terms) for order in orders]
+    return np.array(orders), np.array(sizes)
+
+
+def judges_var(model: Model) -> bool:
+    return str(model.criterion).startswith("var")
+
+
+def explained_columns(
+    design: VintageDesign, model: Model, variables: Mapping[str, Floats], horizon: int
+) -> Floats:
+    """(origins, periods, equations): what the criterion asks the regressors to explain."""
+    if not judges_var(model):
+        return design.y[..., None]
+    following = [shift(variables[name][: len(design.y)], horizon - 1) for name in model.variables]
+    return np.stack(following, axis=-1)
+
+
+def best_candidate(model: Model, explained: Floats, n: Ints, partialled: int = 0) -> Ints:
+    """From the explained columns of a triangle R, (rows, equations, ...), less its first rows.
+
+    Below a candidate's regressors, R holds what they leave unexplained.
+    """
+    sizes, equations = candidates(model)[1], explained.shape[1]
     penalty = np.log(n) if str(model.criterion).endswith("bic") else 2.0
-    criterion = n * np.array(fit) + equations * sizes[:, None] * penalty
-    best = np.broadcast_to(criterion.argmin(axis=0), len(design.now))
-    candidates = np.array([design.forecasts(size) for size in sizes])
-    return candidates[best, np.arange(len(best))], orders[best]
+    criteria, left, stop = [], np.zeros(()), len(explained)
+    for size in sizes[::-1]:
+        part, stop = explained[size - partialled : stop], size - partialled
+        left = left + np.einsum("ri...,rj...->...ij", part, part)
+        criteria.append(n * np.linalg.slogdet(left)[1] + equations * size * penalty)
+    return np.asarray(np.argmin(criteria[::-1], axis=0))

@@ -12,6 +12,16 @@ from rtdsm.vintages.functions import rolling_sum, shift
 
 Form: TypeAlias = Literal["level", "change", "average", "average_change"]
 Criterion: TypeAlias = Literal["aic", "bic", "var_aic", "var_bic"]
+Spans: TypeAlias = tuple[tuple[int | None, int | None], ...]  # None leaves an end open.
+
+
+def within(periods: Ints, spans: Spans) -> Flags:
+    inside = np.zeros(periods.shape, dtype=bool)
+    for first, last in spans:
+        inside |= (periods >= (-np.inf if first is None else first)) & (
+            periods <= (np.inf if last is None else last)
+        )
+    return inside
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,10 @@ class Target:
     variable: str
     form: Form = "level"
     scale: str | None = None  # A variable whose value at the origin multiplies the target.
+
+    @property
+    def variables(self) -> list[str]:
+        return [self.variable, *filter(None, [self.scale])]
 
     def values(self, y: Floats, horizon: int) -> Floats:
         """By target period: column ``s`` is what a forecast made with ``s − h`` aims at."""
@@ -33,12 +47,16 @@ class Window:
     scheme: Scheme = "recursive"
     start: int | None = None
     length: int | None = None
+    exclude: Spans = ()  # By target period. A window still counts them among its periods.
+
+    def allows(self, targets: Ints, horizon: int) -> Flags:
+        """The target periods that some origin could use."""
+        allowed = ~within(targets, self.exclude)
+        return allowed if self.start is None else allowed & (targets >= self.start + horizon - 1)
 
     def rows(self, targets: Ints, horizon: int, through: Ints) -> Flags:
         """For each origin, whose data end at ``through``, the target periods that it may use."""
-        rows = targets <= through[:, None]
-        if self.start is not None:
-            rows &= targets >= self.start + horizon - 1
+        rows = self.allows(targets, horizon) & (targets <= through[:, None])
         if self.length is not None:
             rows &= targets > through[:, None] - self.length
         return rows
@@ -69,7 +87,8 @@ class Model:
         self, variables: Mapping[str, Floats], shape: tuple[int, ...], lead: int
     ) -> Floats:
         """An array (..., periods, k) whose row ``s`` has the regressors of period ``s − lead``."""
-        x = np.ones((*shape, len(self.labels)))
+        # Stored column by column, which makes masking and factorising it several times faster.
+        x = np.moveaxis(np.ones((len(self.labels), *shape)), 0, -1)
         for column, (name, lag) in enumerate(self.terms, start=self.intercept):
             x[..., column] = shift(variables[name], lag + lead)
         return x

@@ -1,16 +1,17 @@
 """What forecasts are scored against, and the final data that the tests lean on."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from rtdsm.forecasting.model import Model, Target
+from rtdsm.forecasting.model import Target
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.formulas import Formulas
 from rtdsm.vintages.functions import shift
 from rtdsm.vintages.matrix import Release, pick_release
-from rtdsm.vintages.panel import Calendar, Panel
+from rtdsm.vintages.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -20,38 +21,63 @@ class Outcomes:
     panel: Panel
     formulas: Formulas
     target: Target
+    _actuals: dict[tuple[int, Release], tuple[Floats, Ints]] = field(default_factory=dict)
 
     @cached_property
+    def _in_vintages(self) -> dict[str, Floats]:
+        vintages = self.panel.calendar.vintages
+        return self.panel.variables(self.formulas, self.target.variables, vintages)
+
+    @property
     def history(self) -> Floats:
         """The target's variable in every vintage."""
-        name, vintages = self.target.variable, self.panel.calendar.vintages
-        return self.panel.variables(self.formulas, [name], vintages)[name]
+        return self._in_vintages[self.target.variable]
+
+    @cached_property
+    def series(self) -> list[str]:
+        return self.formulas.series_for(self.target.variables)
 
     def by_vintage(self, horizon: int) -> Floats:
         """The target in every vintage."""
-        values = self.target.values(self.history, horizon)
-        if (scale := self.target.scale) is None:
-            return values
-        vintages = self.panel.calendar.vintages
-        return values * shift(
-            self.panel.variables(self.formulas, [scale], vintages)[scale], horizon
-        )
+        return self.target_of(self._in_vintages, horizon)
+
+    def target_of(self, variables: dict[str, Floats], horizon: int) -> Floats:
+        values = self.target.values(variables[self.target.variable], horizon)
+        scale = self.target.scale
+        return values if scale is None else values * shift(variables[scale], horizon)
 
     def actual(self, horizon: int, release: Release) -> tuple[Floats, Ints]:
-        """Each period's outcome, and the vintage that it comes from."""
-        return released(self.by_vintage(horizon), release, self.panel.calendar)
+        """Each period's outcome, and the study's first vintage that could know it."""
+        if (horizon, release) not in self._actuals:
+            self._actuals[horizon, release] = self._released(horizon, release)
+        return self._actuals[horizon, release]
 
-    def final_regressors(self, model: Model, horizon: int) -> Floats:
-        """A model's regressors in the last vintage, by target period."""
+    def _released(self, horizon: int, release: Release) -> tuple[Floats, Ints]:
+        calendar = self.panel.calendar
+        if release == "first":
+            variables = self.panel.as_first_published(self.formulas, self.target.variables)
+            rows = self.target_of(variables, horizon)
+            values = np.full(len(calendar.periods), np.nan)
+            values[-len(rows) :] = np.diagonal(rows[:, -len(rows) :])
+            days = self.panel.first_days(self.series)
+            known_at = calendar.frequency.first_on_or_after(days, calendar.day)
+            return values, np.where(np.isnan(values), calendar.first_vintage - 1, known_at)
+        rows = self.by_vintage(horizon)
+        if release == "final":
+            return rows[-1], np.full(rows.shape[1], calendar.last_vintage)
+        # Period s from vintage s + release, or from the first later one that has it.
+        values, used = pick_release(rows, calendar.periods + release - calendar.first_vintage)
+        return values, used + calendar.first_vintage
+
+    def sources(self, horizon: int, release: Release) -> list[str]:
+        """Each outcome's vintage in words: for a first estimate, the day that it was public."""
+        if release == "first":
+            return list(self.panel.first_days(self.series).astype(str))
+        return self.panel.calendar.frequency.labels(self.actual(horizon, release)[1])
+
+    def final(self, names: Collection[str], through: int | None = None) -> dict[str, Floats]:
+        """Variables in the last vintage. What follows ``through`` is cut before any formula."""
         last = np.array([self.panel.calendar.last_vintage])
-        names = [self.target.variable, *model.variables]
-        variables = self.panel.variables(self.formulas, names, last)
-        return np.asarray(model.regressors(variables, variables[names[0]].shape, horizon)[0])
-
-
-def released(values: Floats, release: Release, calendar: Calendar) -> tuple[Floats, Ints]:
-    """Period ``s`` from vintage ``s + release``, or from the first later one that has it."""
-    if release == "final":
-        return values[-1], np.full(values.shape[1], calendar.last_vintage)
-    picked, rows = pick_release(values, calendar.periods + release - calendar.first_vintage)
-    return picked, rows + calendar.first_vintage
+        cut = None if through is None else np.array([through])
+        variables = self.panel.variables(self.formulas, names, last, cut)
+        return {name: values[0] for name, values in variables.items()}

@@ -10,7 +10,7 @@ from rtdsm.inference.longrun import Kernel, centred, count
 from rtdsm.inference.losses import t_ratio
 from rtdsm.inference.realtime import scheme_weights
 from rtdsm.inference.regression import Regression
-from rtdsm.inference.result import Draws, Floats, rejects, upper_tail
+from rtdsm.inference.result import Draws, Floats
 
 NO_INFORMATION = "the model's forecasts say nothing of the benchmark's errors"
 _CELLS_PER_BLOCK = 2**17
@@ -103,22 +103,3 @@ def stepm_draws(
         )
         parts.append((t_ratio(f, variance) - centre).T)
     return np.concatenate(parts, axis=-1)
-
-
-def step_down(statistics: Floats, simulated: Floats, level: float) -> tuple[Floats, Floats]:
-    """Romano and Wolf's (2005) StepM: adjusted p-values, and the critical value that each met.
-
-    A rejected hypothesis gets the critical value of the round that rejected it; the others get
-    that of the last round.
-    """
-    order = np.argsort(-statistics, kind="stable")
-    # A draw with no variance says nothing of its model, so the others' maximum stands.
-    maxima = np.fmax.accumulate(simulated[order][::-1], axis=0)[::-1]
-    p_values, critical = np.empty((2, len(order)))
-    p_values[order] = np.maximum.accumulate(upper_tail(statistics[order], maxima))
-    done = 0
-    while done < len(order):
-        critical[order[done:]] = np.nanquantile(maxima[done], 1 - level)
-        rejected = int(rejects(upper_tail(statistics[order[done:]], maxima[done]), level).sum())
-        done += rejected or len(order)
-    return p_values, critical

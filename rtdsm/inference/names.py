@@ -1,6 +1,16 @@
 """Every test's name in ``tests.csv``, with its title in a report."""
 
+RECORD = "track_record"
+MODEL_TESTS = ("placebo", "own_lag_bootstrap", "realtime_nonnested")
+VERDICT_TESTS = (*MODEL_TESTS, RECORD)
+JOINT_TESTS = ("placebo_max", "track_record_max")
+
 TITLES = {
+    "track_record": "Track record",
+    "placebo": "Placebo",
+    "own_lag_bootstrap": "Own-lag bootstrap",
+    "track_record_max": "Joint track record",
+    "placebo_max": "Joint placebo",
     "diebold_mariano": "Diebold-Mariano",
     "realtime_nonnested": "Revision-adjusted t, non-nested",
     "realtime_nested": "Revision-adjusted t, nested",

@@ -17,6 +17,7 @@ from rtdsm.inference.regression import Regression
 from rtdsm.inference.result import Floats
 
 Scheme: TypeAlias = Literal["recursive", "rolling", "fixed"]
+Moments: TypeAlias = Literal["sample", "study"]  # How far the final data behind B and h reach.
 
 
 def scheme_weights(scheme: Scheme, pi: float) -> tuple[float, float]:

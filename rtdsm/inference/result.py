@@ -20,10 +20,21 @@ Alternative: TypeAlias = Literal["two_sided", "model_better", "benchmark_better"
 EQUAL_ACCURACY = "equal mean squared error in population"
 EQUAL_IN_SAMPLE = "equal expected squared error in samples of this size, estimation error included"
 NO_PREDICTABILITY = "the larger model's extra regressors have no predictive content"
+SPELLS = "The lead comes in long spells, which can make this p-value too small."
 IGNORES_REVISIONS = "Ignores revisions, which these data have."
+
+_OPPOSITE: dict[Alternative, Alternative] = {
+    "two_sided": "two_sided",
+    "model_better": "benchmark_better",
+    "benchmark_better": "model_better",
+}
 
 # Far above the rounding of a least-squares fit, far below any real difference.
 NEGLIGIBLE = 1e-9
+
+
+class NotApplicableError(Exception):
+    """These data defeat a test. The message completes 'Does not apply: ...'."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +88,7 @@ def noted(result: TestResult, remark: str, *, breaks_assumption: bool = False) -
 
 
 def mirrored(result: TestResult) -> TestResult:
-    """A one-sided result with the benchmark and the model in each other's place."""
+    """A result with the benchmark and the model in each other's place."""
 
     def negated(value: float | None) -> float | None:
         return None if value is None else -value
@@ -85,7 +96,7 @@ def mirrored(result: TestResult) -> TestResult:
     return replace(
         result,
         statistic=negated(result.statistic),
-        alternative="benchmark_better",
+        alternative=_OPPOSITE[result.alternative],
         critical_value=negated(result.critical_value_lower),
         critical_value_lower=negated(result.critical_value),
     )

@@ -20,7 +20,9 @@ from rtdsm.inference.result import (
     against_draws,
     inapplicable,
     noted,
+    rejects,
     tail_probability,
+    upper_tail,
 )
 from rtdsm.text import listed
 
@@ -93,6 +95,25 @@ def reality_check(differentials: Floats, blocks: Blocks, draws: Draws) -> tuple[
     deviations = d - mean
     maxima = [(deviations @ counts(indices).T).max(axis=-2) for indices in blocks.indices(n, draws)]
     return np.sqrt(n) * mean[..., 0].max(axis=-1), np.concatenate(maxima, axis=-1) / np.sqrt(n)
+
+
+def step_down(statistics: Floats, simulated: Floats, level: float) -> tuple[Floats, Floats]:
+    """Romano and Wolf's (2005) StepM: adjusted p-values, and the critical value that each met.
+
+    A rejected hypothesis gets the critical value of the round that rejected it; the others get
+    that of the last round.
+    """
+    order = np.argsort(-statistics, kind="stable")
+    # A draw with no variance says nothing of its model, so the others' maximum stands.
+    maxima = np.fmax.accumulate(simulated[order][::-1], axis=0)[::-1]
+    p_values, critical = np.empty((2, len(order)))
+    p_values[order] = np.maximum.accumulate(upper_tail(statistics[order], maxima))
+    done = 0
+    while done < len(order):
+        critical[order[done:]] = np.nanquantile(maxima[done], 1 - level)
+        rejected = int(rejects(upper_tail(statistics[order[done:]], maxima[done]), level).sum())
+        done += rejected or len(order)
+    return p_values, critical
 
 
 def set_tests(

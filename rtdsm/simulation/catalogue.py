@@ -1,11 +1,12 @@
 """The experiments that ship with rtdsm, and the rates that their papers print."""
 
 import csv
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from rtdsm.errors import InputError
-from rtdsm.simulation.experiment import Experiment
+from rtdsm.simulation.design import STRESS, Design
 from rtdsm.simulation.papers import (
     finite_sample,
     mixed_window,
@@ -16,7 +17,14 @@ from rtdsm.simulation.papers import (
 )
 from rtdsm.text import listed, suggestion
 
-PAPERS = {
+
+def _stress() -> Iterator[Design]:
+    from rtdsm.simulation.stress import designs  # It brings all that a study does.
+
+    return designs.experiments()
+
+
+PAPERS: dict[str, Callable[[], Iterator[Design]]] = {
     module.PAPER: module.experiments
     for module in (
         real_time,
@@ -26,11 +34,11 @@ PAPERS = {
         model_sets,
         revision_bootstrap,
     )
-}
+} | {STRESS: _stress}
 CellKey = tuple[str, int, str, int, int, str]  # paper, table, design, R, P, test
 
 
-def select(paper: str, table: int | None = None, draws: int | None = None) -> list[Experiment]:
+def select(paper: str, table: int | None = None, draws: int | None = None) -> list[Design]:
     if paper != "all" and paper not in PAPERS:
         raise InputError(
             f"'{paper}' is neither a paper nor a file. {suggestion(paper, [*PAPERS, 'all'])}"

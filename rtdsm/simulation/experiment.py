@@ -1,6 +1,5 @@
 """An experiment, and running one shard of it."""
 
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,13 +9,12 @@ import numpy as np
 from rtdsm.forecasting.model import Model, Window
 from rtdsm.inference.realtime import Scheme
 from rtdsm.inference.result import Draws
+from rtdsm.simulation.design import Cell, Design
 from rtdsm.simulation.measures import Measure
 from rtdsm.simulation.process import News, Noise, Process, generate
 from rtdsm.simulation.sample import Layout, Sample
-from rtdsm.text import slug
 from rtdsm.vintages.calendar import Floats
 
-Cell = tuple[int, int]  # R and P
 _PERIODS_IN_MEMORY = 2**18
 _PERIODS_PER_BATCH = 2**13
 # Samples of one batch share their bootstrap variates. Few enough keeps that from adding noise.
@@ -32,29 +30,18 @@ class Scaled:
     search: bool = False  # Whether theory only starts a search by simulation.
 
 
-@dataclass(frozen=True)
-class Experiment:
-    paper: str
-    table: int
-    design: str
+@dataclass(frozen=True, kw_only=True)
+class Experiment(Design):
+    """Its samples are batches of arrays, which is fast enough for the papers' draws."""
+
     process: Process | Scaled
     models: Sequence[Model]
-    cells: Sequence[Cell]
     measures: Sequence[Measure]
-    level: float
-    draws: int
     revisions: Noise | News | None = None
     target: str = "y"
     horizon: int = 1
     bootstrap: int = 0  # Its draws, if any measure has one.
-    shard: int = 1000
     fewer_forecasts: bool = False  # P counts periods, so there are P − h + 1 forecasts.
-    null: str | None = None  # The design that sets critical values for size-adjusted power.
-    seed: int = 0
-
-    @property
-    def key(self) -> str:
-        return f"{self.paper}/{self.table}-{slug(self.design)}"
 
     @property
     def searches(self) -> bool:
@@ -65,10 +52,6 @@ class Experiment:
         return Layout(
             self.target, self.models, self.horizon, r, p - (self.horizon - 1) * self.fewer_forecasts
         )
-
-    def generator(self, *where: int) -> np.random.Generator:
-        """A stream of its own for each place, so that no result depends on which jobs ran where."""
-        return np.random.default_rng([self.seed, zlib.crc32(self.key.encode()), *where])
 
     def samples(
         self, cell: Cell, draws: int, generator: np.random.Generator, scale: float | None = None
@@ -87,24 +70,22 @@ class Experiment:
             for start in range(0, size, batch):
                 yield Sample(layout, data.part(slice(start, start + batch)))
 
-
-def run_shard(
-    experiment: Experiment, shard: int, draws: int, scales: Sequence[float] | None = None
-) -> dict[str, Floats]:
-    """What each measure gives, as (cells, draws)."""
-    results: dict[str, list[Floats]] = defaultdict(list)
-    for index, cell in enumerate(experiment.cells):
-        generator = experiment.generator(*cell, shard)
-        for sample in experiment.samples(cell, draws, generator, scales[index] if scales else None):
-            bootstrap = Draws(experiment.bootstrap, int(generator.integers(2**62)))
-            measured = {
-                name: v
-                for measure in experiment.measures
-                for name, v in measure(sample, bootstrap).items()
-            }
-            for name, values in measured.items():
-                results[name].append(values)
-    return {name: np.concatenate(parts).reshape(-1, draws) for name, parts in results.items()}
+    def run(
+        self, shard: int, draws: int, scales: Sequence[float] | None = None
+    ) -> dict[str, Floats]:
+        results: dict[str, list[Floats]] = defaultdict(list)
+        for index, cell in enumerate(self.cells):
+            generator = self.generator(*cell, shard)
+            for sample in self.samples(cell, draws, generator, scales[index] if scales else None):
+                bootstrap = Draws(self.bootstrap, int(generator.integers(2**62)))
+                measured = {
+                    name: values
+                    for measure in self.measures
+                    for name, values in measure(sample, bootstrap).items()
+                }
+                for name, values in measured.items():
+                    results[name].append(values)
+        return {name: np.concatenate(parts).reshape(-1, draws) for name, parts in results.items()}
 
 
 def search_scale(experiment: Experiment, cell: Cell, draws: int) -> float:

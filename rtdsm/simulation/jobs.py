@@ -14,6 +14,7 @@ from rtdsm.vintages.calendar import Floats
 
 def search_scales(job: Job) -> None:
     one, draws = _plan(job).experiments[job.settings["experiment"]], int(job.settings["search"])
+    assert isinstance(one, experiment.Experiment)
     scales = [experiment.search_scale(one, cell, draws) for cell in one.cells]
     write_atomically(job.output("scales"), readable_json(scales))
 
@@ -21,9 +22,7 @@ def search_scales(job: Job) -> None:
 def simulate_shard(job: Job) -> None:
     one = _plan(job).experiments[job.settings["experiment"]]
     scales = next((json.loads(path.read_bytes()) for path in job.inputs("scales")), None)
-    results = experiment.run_shard(
-        one, int(job.settings["shard"]), int(job.settings["size"]), scales
-    )
+    results = one.run(int(job.settings["shard"]), int(job.settings["size"]), scales)
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **results)
     write_atomically(job.output("shard"), buffer.getvalue())
@@ -33,12 +32,14 @@ def summarise_simulations(job: Job) -> None:
     # These bring pandas and matplotlib, which the many shards do not need.
     from rtdsm.report.files import save_csv, save_table
     from rtdsm.simulation import page, summary
+    from rtdsm.simulation.stress import summary as stress_summary
 
     plan = _plan(job)
     measured = [(one, _load(plan.shards(key))) for key, one in plan.experiments.items()]
     cells, variances = summary.cells(measured), summary.variances(measured)
     save_table(cells, job.output("cells"))
     save_csv(variances, job.output("variances"))
+    save_csv(stress_summary.sizes(cells), job.output("sizes"))
     write_atomically(job.output("summary"), "\n".join(summary.findings(cells)).encode())
     write_atomically(job.output("page"), page.build_page(cells, variances).encode())
 
@@ -52,4 +53,5 @@ def _load(paths: list[str]) -> dict[str, Floats]:
     for path in paths:
         with np.load(path) as stored:
             shards.append(dict(stored))
-    return {name: np.concatenate([shard[name] for shard in shards], axis=1) for name in shards[0]}
+    names = dict.fromkeys(name for shard in shards for name in shard)
+    return {name: np.hstack([shard[name] for shard in shards if name in shard]) for name in names}

@@ -18,12 +18,11 @@ from rtdsm.inference.realtime import Omega, Scheme, nested_omega, nonnested_omeg
 from rtdsm.inference.regression import Regression
 from rtdsm.inference.result import Alternative, Draws, tail_probability, upper_tail
 from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstrap
+from rtdsm.simulation.design import QUANTITY
 from rtdsm.simulation.sample import Sample
 from rtdsm.vintages.calendar import Floats
 
 Measure: TypeAlias = Callable[[Sample, Draws], Mapping[str, Floats]]
-# Keys that begin so hold quantities, not p-values.
-QUANTITY = "quantity: "
 _NEARLY_ZERO = 1e-6
 
 

@@ -14,7 +14,7 @@ from rtdsm.inference.result import Draws
 from rtdsm.settings import Strict, validated
 from rtdsm.simulation import catalogue
 from rtdsm.simulation.custom import ExperimentFile
-from rtdsm.simulation.experiment import Experiment
+from rtdsm.simulation.design import STRESS, Design
 from rtdsm.software import code_hash, versions
 from rtdsm.yaml_file import read_yaml
 
@@ -38,7 +38,7 @@ class Request(Strict):
             file = validated(ExperimentFile, {"name": path.stem} | read_yaml(path))
         return request.model_copy(update={"simulate": "file", "file": file})
 
-    def experiments(self) -> list[Experiment]:
+    def experiments(self) -> list[Design]:
         if self.file:
             return [replace(self.file.experiment(), draws=self.draws or self.file.draws)]
         return catalogue.select(self.simulate, self.table, self.draws)
@@ -51,7 +51,7 @@ class Plan:
     request: Request
 
     @cached_property
-    def experiments(self) -> dict[str, Experiment]:
+    def experiments(self) -> dict[str, Design]:
         return {one.key: one for one in self.request.experiments()}
 
     def shards(self, key: str | None = None) -> list[str]:
@@ -61,7 +61,7 @@ class Plan:
             for index, size in enumerate(Draws(one.draws).blocks(one.shard))
         ]
 
-    def _search_draws(self, experiment: Experiment) -> int:
+    def _search_draws(self, experiment: Design) -> int:
         return min(max(2 * experiment.draws, 1000), _MOST_SEARCH_DRAWS) * experiment.searches
 
     def scales(self, key: str, search: str) -> list[str]:
@@ -72,7 +72,10 @@ class Plan:
         one = self.experiments[wildcards["experiment"]]
         file = self.request.file and self.request.file.model_dump(mode="json")
         request = {"simulate": one.paper, "table": one.table, "file": file}
-        software = [code_hash("inference", "simulation", "forecasting"), versions("numpy", "scipy")]
+        packages = ["inference", "simulation", "forecasting"]
+        if one.paper == STRESS:
+            packages += ["vintages", "comparison", "study"]
+        software = [code_hash(*packages), versions("numpy", "scipy")]
         return json.dumps({"request": request, **wildcards, "software": software})
 
     def summary_settings(self) -> str:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from rtdsm.inference.result import rejects
 from rtdsm.simulation import catalogue, custom
-from rtdsm.simulation.experiment import Experiment
-from rtdsm.simulation.measures import QUANTITY
-from rtdsm.simulation.papers import revision_bootstrap
+from rtdsm.simulation.design import LEADS, QUANTITY, STRESS, Design
+from rtdsm.simulation.papers import model_sets, revision_bootstrap
+from rtdsm.simulation.stress import summary as stress
 from rtdsm.vintages.calendar import Floats
 
-Measured = Sequence[tuple[Experiment, Mapping[str, Floats]]]
+Measured = Sequence[tuple[Design, Mapping[str, Floats]]]
 SIZE_TARGET = (0.03, 0.07)
 _PLACE = ["paper", "table", "design", "R", "P"]
 
@@ -30,8 +30,11 @@ def cells(measured: Measured) -> pd.DataFrame:
         "tolerance",
         "agrees",
         "size_adjusted",
+        "leads",
     ]
-    return pd.DataFrame(_cells(measured), columns=columns).astype({"agrees": "boolean"})
+    return pd.DataFrame(_cells(measured), columns=columns).astype(
+        {"agrees": "boolean", "leads": "boolean"}
+    )
 
 
 def _cells(measured: Measured) -> Iterator[dict[str, object]]:
@@ -52,7 +55,8 @@ def _cells(measured: Measured) -> Iterator[dict[str, object]]:
                     "level": one.level,
                     "std_error": variance**0.5,
                 }
-                if text := printed.get((*place, test)):
+                as_printed = (one.paper, one.table, one.reading_of or one.design, *cell, test)
+                if text := printed.get(as_printed):
                     value, rounding = float(text), 0.5 * 10.0 ** -len(text.partition(".")[2])
                     theirs = value * (1 - value) / catalogue.paper_draws(one.paper)
                     tolerance = 3 * (variance + theirs) ** 0.5 + rounding
@@ -61,7 +65,9 @@ def _cells(measured: Measured) -> Iterator[dict[str, object]]:
                         "tolerance": tolerance,
                         "agrees": abs(rate - value) <= tolerance,
                     }
-                if null:
+                if one.paper == STRESS:
+                    row["leads"] = LEADS + test in results
+                if null and test in null:
                     row["size_adjusted"] = size_adjusted(
                         p_values[index], null[test][index], one.level
                     )
@@ -101,12 +107,14 @@ def findings(cells: pd.DataFrame) -> list[str]:
     """A sentence for each paper; for a user's own experiment, its rates."""
     lines = []
     for paper, rows in cells.groupby("paper", sort=False):
-        if compared := rows["agrees"].count():
-            agreeing = rows["agrees"].sum()
-            lines.append(
-                f"{paper}: {agreeing} of {compared} printed cells agree "
-                f"({agreeing / compared:.1%})."
-            )
+        if rows["agrees"].count():
+            other = rows["design"] == model_sets.CUMULATIVE
+            lines.append(f"{paper}: {_agreeing(rows[~other])}.")
+            if other.any():
+                replaced = rows[rows["design"] != "m = 2"]
+                lines.append(f"  With the other reading of m = 2: {_agreeing(replaced)}.")
+        elif paper == STRESS:
+            lines += stress.findings(rows)
         elif paper == custom.PAPER:
             lines.append(f"Rejection rates at the {rows['level'].iloc[0]:.0%} level:")
             lines.append(
@@ -115,6 +123,11 @@ def findings(cells: pd.DataFrame) -> list[str]:
         else:
             lines += _sizes(rows)
     return lines
+
+
+def _agreeing(cells: pd.DataFrame) -> str:
+    agreeing, compared = cells["agrees"].sum(), cells["agrees"].count()
+    return f"{agreeing} of {compared} printed cells agree ({agreeing / compared:.1%})"
 
 
 def nested_nulls(cells: pd.DataFrame) -> pd.DataFrame:

@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from rtdsm.comparison.contenders import Contender, Settings
-from rtdsm.comparison.scoring import Rows, Scoring, compare_pair, compare_set
+from rtdsm.comparison.pairs import compare_pair
+from rtdsm.comparison.rows import Rows, Scoring
+from rtdsm.comparison.sets import compare_set
 from rtdsm.errors import InputError, concerning
 from rtdsm.forecasting.derived import bounded, combined, made_elsewhere, scaled
 from rtdsm.forecasting.forecasts import Forecasts, make_forecasts
 from rtdsm.forecasting.information import Exercise, Information
 from rtdsm.forecasting.model import Target
 from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.forecasting.pitfalls import Pitfalls
 from rtdsm.inference.result import Draws
 from rtdsm.study.schema import Study, forecasts_key
 from rtdsm.vintages.formulas import Formulas
@@ -40,14 +43,16 @@ class Analysis:
         return Outcomes(self.panel, self.formulas, target)
 
     @cached_property
+    def pitfalls(self) -> Pitfalls:
+        return Pitfalls(self.outcomes)
+
+    @cached_property
     def scoring(self) -> Scoring:
         study, tests = self.study, self.study.tests
         settings = Settings(
             draws=Draws(tests.draws, study.seed), **tests.model_dump(exclude={"draws"})
         )
-        samples = {
-            name: (study.period(a), study.period(b)) for name, (a, b) in study.samples.items()
-        }
+        samples = {name: study.periods(spans) for name, spans in study.samples.items()}
         return Scoring(study.releases, samples, settings)
 
     def exercise(self, information: Information) -> Exercise:
@@ -82,7 +87,7 @@ class Analysis:
             forecasts = make_forecasts(exercise, self.study.regression(name), horizon)
         if section.is_regression or section.holds == "variable":
             forecasts = scaled(forecasts, exercise)
-        return bounded(forecasts, *section.bounds) if section.bounds else forecasts
+        return bounded(forecasts, section.bounds) if section.bounds else forecasts
 
     def forecast_with_final(self, name: str) -> None:
         """Every horizon, and the same on final data, which the report sets beside them."""
@@ -98,16 +103,12 @@ class Analysis:
         return any(self.study.models[part].forecasts for part in self.study.with_members([name]))
 
     def contender(self, name: str, horizon: int) -> Contender:
-        study, section = self.study, self.study.models[name]
-        parts = [part for part in study.with_members([name]) if study.models[part].is_regression]
         return Contender(
             name,
             self.forecasts(name, horizon),
-            () if self._from_elsewhere(name) else tuple(map(study.regression, parts)),
-            section.is_regression
-            and not (section.bounds or section.select_lags or study.target.scale),
-            self.exercise(study.information),
-            self.outcomes,
+            None if self._from_elsewhere(name) else self.study.specification(name),
+            self.exercise(self.study.information),
+            self.pitfalls,
         )
 
     def require_samples(self, names: Sequence[str]) -> None:
@@ -119,9 +120,7 @@ class Analysis:
             common = np.sum([one.values for one in contenders], axis=0)
             forecast += self.panel.calendar.periods[~np.isnan(common)].tolist()
             cells = self.scoring.cells(contenders[0])
-            filled |= {
-                labels["sample"] for labels, actual in cells if not np.isnan(actual + common).all()
-            }
+            filled |= {cell.sample for cell in cells if not np.isnan(cell.actual + common).all()}
         for sample in self.study.samples:
             if sample not in filled:
                 who = " and ".join(f"'{name}'" for name in names)

@@ -1,7 +1,7 @@
 """The parquet files that jobs pass to each other: a cache, rebuilt whenever rtdsm changes."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,10 @@ from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.forecasting.information import Information
 from rtdsm.storage import write_atomically
 from rtdsm.vintages.calendar import Frequency
-from rtdsm.vintages.panel import Calendar, Panel
+from rtdsm.vintages.panel import Calendar, FirstEstimates, Panel
 
 _ABOUT = b"about"
+_FIRST = "first estimates of "  # No series can be named so.
 _ARRAYS = [f.name for f in fields(Forecasts) if f.name not in ("horizon", "notes", "skipped")]
 
 
@@ -44,17 +45,27 @@ def read_arrival(path: Path) -> Arrival:
 
 
 def write_panel(path: Path, panel: Panel) -> None:
-    table = pa.table({name: values.ravel() for name, values in panel.series.items()})
-    _write(path, table, asdict(panel.calendar))
+    """One row, whose cells are whole arrays."""
+    columns = {name: [values.ravel()] for name, values in panel.series.items()}
+    columns |= {_FIRST + name: [one.values.ravel()] for name, one in panel.first.items()}
+    days = {name: one.days.astype(str).tolist() for name, one in panel.first.items()}
+    _write(path, pa.table(columns), [asdict(panel.calendar), days])
 
 
-def read_panel(path: Path, series: Iterable[str]) -> Panel:
-    table, about = _read(path, list(series))
+def read_panel(path: Path, series: Collection[str]) -> Panel:
+    about, days = _read(path, [])[1]
     calendar = Calendar(**about | {"frequency": Frequency(about["frequency"])})
-    shape = (len(calendar.vintages), len(calendar.periods))
-    return Panel(
-        calendar, {name: table[name].to_numpy().reshape(shape) for name in table.column_names}
-    )
+    scored = [name for name in days if name in series]
+    table = _read(path, [*series, *(_FIRST + name for name in scored)])[0]
+    arrays = {
+        name: np.asarray(table[name][0].values).reshape(-1, len(calendar.periods))
+        for name in table.column_names
+    }
+    first = {
+        name: FirstEstimates(arrays[_FIRST + name], np.array(days[name], dtype="datetime64[D]"))
+        for name in scored
+    }
+    return Panel(calendar, {name: arrays[name] for name in series}, first)
 
 
 def write_forecasts(path: Path, made: Mapping[tuple[int, Information], Forecasts]) -> None:

@@ -12,7 +12,7 @@ from rtdsm.storage import require_format
 from rtdsm.study.schema import Study
 from rtdsm.text import decode
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,18 @@ def lock_content(study: Study, snapshots: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
+def locked_study(content: Mapping[str, Any]) -> Study:
+    """A key that a lock file lacks takes the value that gives the numbers of its day."""
+    given = {"lag_outcomes": True, **content["study"]}
+    return Study.of(given | {"tests": {"moments": "study", **given.get("tests", {})}})
+
+
 def read_lock(path: Path) -> Lock:
     with concerning(str(path)):
         try:
             content = json.loads(decode(path.read_bytes()))
             require_format(int(content["format"]), FORMAT, "the lock file")
-            study = Study.of(content["study"])
+            study = locked_study(content)
             return Lock(
                 study, {name: str(content["snapshots"][name]) for name in study.sources}, content
             )

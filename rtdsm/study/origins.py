@@ -1,9 +1,11 @@
 """Putting a study's series on its calendar."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from rtdsm.study.schema import Study
 from rtdsm.vintages.aggregation import Aggregation
@@ -11,14 +13,34 @@ from rtdsm.vintages.alignment import Feed, Timing, align
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Panel
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def build_origins(study: Study, data: Mapping[str, Matrix]) -> tuple[Panel, pd.DataFrame]:
-    """The panel, and a table of which vintage of each series every origin saw."""
-    first, last = map(study.period, study.origins)
-    timing = Timing(
-        study.frequency, study.day, study.data_lag, first, last, study.period(study.last_vintage)
+
+def build_panel(
+    study: Study, data: Mapping[str, Matrix], scored: Collection[str] | None = None
+) -> Panel:
+    """``scored`` names the series whose first estimates are needed, if the study does not."""
+    return align(
+        _feeds(study, data), _timing(study), study.scored_series if scored is None else scored
     )
-    feeds = {
+
+
+def _timing(study: Study) -> Timing:
+    first, last = map(study.period, study.origins)
+    return Timing(
+        study.frequency,
+        study.day,
+        study.data_lag,
+        first,
+        last,
+        study.period(study.last_vintage),
+        study.data_lag if study.lag_outcomes else 1,
+    )
+
+
+def _feeds(study: Study, data: Mapping[str, Matrix]) -> dict[str, Feed]:
+    return {
         name: Feed(
             data[name].redated(series.vintage_day) if series.vintage_day else data[name],
             Aggregation(series.aggregate, series.holes, series.incomplete),
@@ -27,12 +49,19 @@ def build_origins(study: Study, data: Mapping[str, Matrix]) -> tuple[Panel, pd.D
         )
         for name, series in study.series.items()
     }
-    panel = align(feeds, timing)
+
+
+def origin_table(study: Study, data: Mapping[str, Matrix], panel: Panel) -> pd.DataFrame:
+    """Which vintage of each series every origin saw."""
+    import pandas as pd  # The stress suite's many jobs need only the panel.
+
+    feeds, timing = _feeds(study, data), _timing(study)
     calendar, frequency = panel.calendar, study.frequency
     origins = calendar.origins
     tables = []
     for name, feed in feeds.items():
         known = ~np.isnan(panel.series[name][origins - calendar.first_vintage])
+        known &= calendar.periods <= origins[:, None] - study.data_lag
         newest = np.where(known, calendar.periods, calendar.first_period).max(axis=1)
         labels, dates = feed.matrix.labels, feed.matrix.dates
         rows = feed.rows(timing, origins)
@@ -51,4 +80,4 @@ def build_origins(study: Study, data: Mapping[str, Matrix]) -> tuple[Panel, pd.D
                 }
             )
         )
-    return panel, pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True)

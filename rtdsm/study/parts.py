@@ -1,14 +1,14 @@
 """The sections of a study file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeGuard
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
 from rtdsm.forecasting.model import Criterion, Form
 from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.longrun import KernelName
 from rtdsm.inference.names import TITLES
-from rtdsm.inference.realtime import Scheme
+from rtdsm.inference.realtime import Moments, Scheme
 from rtdsm.settings import MOST_PERIODS, AnyCase, Distinct, Lags, Strict, as_list, whole
 from rtdsm.sources.catalogue import File
 from rtdsm.sources.options import Period
@@ -16,9 +16,10 @@ from rtdsm.text import suggestion
 
 
 def _release(given: object) -> object:
-    if str(given).strip().lower() == "final":
-        return "final"
-    return whole(given, 1, f"a release. Give a whole number from 1 to {MOST_PERIODS}, or final")
+    if (word := str(given).strip().lower()) in ("first", "final"):
+        return word
+    what = f"a release. Give a whole number from 1 to {MOST_PERIODS}, first or final"
+    return whole(given, 1, what)
 
 
 def _regressors(given: object) -> object:
@@ -27,8 +28,19 @@ def _regressors(given: object) -> object:
     return {} if given is None else given
 
 
+def _is_list(given: object) -> TypeGuard[list[object] | tuple[object, ...]]:
+    return isinstance(given, list | tuple)
+
+
+def _spans(given: object) -> object:
+    """One span may stand without the list around it."""
+    if given is None:
+        return ()
+    return given if _is_list(given) and (not given or any(map(_is_list, given))) else [given]
+
+
 def _span(given: object) -> object:
-    if not isinstance(given, list | tuple) or len(given) != 2:
+    if not _is_list(given) or len(given) != 2 or any(map(_is_list, given)):
         raise ValueError(
             "give a first and a last period, as [1970Q1, 2003Q4]; null leaves an end open."
         )
@@ -54,7 +66,9 @@ def _forecast_file(given: object) -> object:
     return given
 
 
-_Release = Annotated[Annotated[int, Field(ge=1)] | Literal["final"], BeforeValidator(_release)]
+_Release = Annotated[
+    Annotated[int, Field(ge=1)] | Literal["first", "final"], BeforeValidator(_release)
+]
 _Horizon = Annotated[int, Field(ge=1, le=MOST_PERIODS)]
 _Test = Annotated[
     str, AnyCase, AfterValidator(_test_name), Field(json_schema_extra={"enum": [*TITLES]})
@@ -76,6 +90,11 @@ Releases = Annotated[
 ]
 Span = Annotated[
     tuple[Period | None, Period | None], BeforeValidator(_span), AfterValidator(_in_order)
+]
+Spans = Annotated[
+    tuple[Span, ...],
+    BeforeValidator(_spans, json_schema_input_type=Span | list[Span]),
+    PlainSerializer(lambda spans: spans[0] if len(spans) == 1 else spans, when_used="json"),
 ]
 
 
@@ -103,6 +122,7 @@ class Estimation(Strict):
     window: int | None = Field(
         None, ge=2, description="The number of rows in a rolling or fixed window."
     )
+    exclude: Spans = Field((), description="Spans of target periods to leave out.")
 
     def over(self, study: "Estimation") -> "Estimation":
         """A model's own settings, with the study's for those that it leaves out."""
@@ -186,6 +206,9 @@ class Tests(Strict):
     )
     bandwidth: int | None = Field(None, ge=0, le=1000, description="Their lags; by default 2(h-1).")
     harvey_correction: bool = Field(False, description="Correct Diebold-Mariano for small samples.")
+    moments: Annotated[Moments, AnyCase] = Field(
+        "sample", description="Tests use final data to each sample's end, or to the last origin."
+    )
     draws: int = Field(1999, ge=99, le=1_000_000, description="Bootstrap and simulation draws.")
     block_scheme: Annotated[BlockScheme | None, AnyCase] = Field(
         None, description="For block bootstraps; by default each paper's own."

@@ -18,7 +18,7 @@ from rtdsm.study.workspace import Workspace
 from rtdsm.text import slug
 
 _TEST_KEYS = ("releases", "samples", "tests", "seed")
-_CALENDAR_KEYS = ("frequency", "series", "origins", "origin_day", "data_lag", "last_vintage")
+_CALENDAR_KEYS = "frequency series origins origin_day data_lag lag_outcomes last_vintage".split()
 
 
 def job_settings(**settings: object) -> str:
@@ -138,7 +138,8 @@ class Plan:
         whole = self.workspace.study.resolved()
         study = {key: whole[key] for key in _CALENDAR_KEYS}
         return job_settings(
-            study=study | {"target": next(iter(whole["series"])), "models": {"none": {}}}
+            study=study | {"target": next(iter(whole["series"])), "models": {"none": {}}},
+            scored=self.workspace.study.scored_series,
         )
 
     def forecast_settings(self, model: str) -> str:

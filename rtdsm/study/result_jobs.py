@@ -21,9 +21,11 @@ from rtdsm.vintages.matrix import Matrix
 
 
 def build_origins(job: Job) -> None:
-    panel, table = origins.build_origins(Study.of(job.settings["study"]), _data(job))
+    study = Study.of(job.settings["study"])
+    data = _data(job)
+    panel = origins.build_panel(study, data, job.settings["scored"])
     artifacts.write_panel(job.output("panel"), panel)
-    save_parquet(table, job.output("origins"))
+    save_parquet(origins.origin_table(study, data, panel), job.output("origins"))
 
 
 def make_forecasts(job: Job) -> None:

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, field_validator, model_validator
 
+from rtdsm.forecasting import model as forecasting
 from rtdsm.forecasting.information import Information, ShortVintage
-from rtdsm.forecasting.model import Model, Window
+from rtdsm.forecasting.specification import Specification
 from rtdsm.settings import AnyCase, Strict, as_list, validated
 from rtdsm.sources.catalogue import AnySource, Source
 from rtdsm.sources.options import Period
@@ -22,6 +23,7 @@ from rtdsm.study.parts import (
     Report,
     Revisions,
     Span,
+    Spans,
     TargetSection,
     Tests,
 )
@@ -70,6 +72,9 @@ class Study(Strict):
         None, description="When in its period an origin falls: mid for quarters, else end."
     )
     data_lag: int = Field(1, ge=1, le=24, description="Origin v uses data through v - data_lag.")
+    lag_outcomes: bool = Field(
+        False, description="Hold outcomes back by data_lag too, as lock files of format 1 did."
+    )
     last_vintage: Period | None = Field(
         None, description="Stands in for final data; by default the newest."
     )
@@ -79,8 +84,8 @@ class Study(Strict):
     short_vintage: Annotated[ShortVintage, AnyCase] = Field(
         "skip", description="For an origin whose vintage ends early; borrow_next looks ahead."
     )
-    samples: dict[str, Span] = Field(
-        {"all": (None, None)}, min_length=1, description="Spans of target periods."
+    samples: dict[str, Spans] = Field(
+        {"all": ((None, None),)}, min_length=1, description="A span of target periods, or several."
     )
     comparisons: Annotated[
         tuple[Comparison, ...],
@@ -128,6 +133,9 @@ class Study(Strict):
                 raise ValueError(
                     f"{name[:80]!r} cannot be a name. Use one line of up to 80 characters."
                 )
+        for name, spans in self.samples.items():
+            if not spans:
+                raise ValueError(f"sample '{name}' has no span. Give one, as [1970Q1, null].")
         self.formulas()
         known = [*self.series, *self.variables]
         _require("target", self.target.variables, known, "series or variable")
@@ -169,6 +177,15 @@ class Study(Strict):
 
     def period(self, label: str | None) -> int | None:
         return None if label is None else parse_period(label, self.frequency)
+
+    def periods(self, spans: Spans) -> forecasting.Spans:
+        return tuple((self.period(first), self.period(last)) for first, last in spans)
+
+    @property
+    def scored_series(self) -> list[str]:
+        """Those whose first estimates are needed."""
+        measured = self.revision_variables if "first" in (self.revisions.releases or ()) else []
+        return sorted(self.formulas().series_for([*self.target.variables, *measured]))
 
     @property
     def day(self) -> DayRule:
@@ -214,13 +231,26 @@ class Study(Strict):
         own = self.models[name].estimation
         return own.over(self.estimation) if own else self.estimation
 
-    def regression(self, name: str) -> Model:
+    def regression(self, name: str) -> forecasting.Model:
         section, estimation = self.models[name], self.estimation_of(name)
         terms = [(variable, lag) for variable, lags in section.regressors.items() for lag in lags]
         if section.select_lags:
             terms.sort(key=lambda term: term[1])
-        window = Window(estimation.scheme, self.period(estimation.start), estimation.window)
-        return Model(tuple(terms), section.intercept, window, section.select_lags)
+        window = forecasting.Window(
+            estimation.scheme,
+            self.period(estimation.start),
+            estimation.window,
+            self.periods(estimation.exclude),
+        )
+        return forecasting.Model(tuple(terms), section.intercept, window, section.select_lags)
+
+    def specification(self, name: str) -> Specification:
+        """Of a model with no part that was made elsewhere."""
+        section = self.models[name]
+        if section.combine and section.of:
+            members = tuple(map(self.specification, section.of))
+            return Specification(None, members, section.combine, section.bounds)
+        return Specification(self.regression(name), bounds=section.bounds)
 
     def with_members(self, names: Iterable[str]) -> list[str]:
         """``names`` and all the models that they combine, each after its members."""

@@ -7,20 +7,24 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from rtdsm.comparison.scoring import Row, Rows
-from rtdsm.forecasting.outcomes import released
+from rtdsm.comparison.rows import Row, Rows
+from rtdsm.forecasting.model import Target
+from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.inference import revisions
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.schema import Study
 from rtdsm.vintages.matrix import Release
 
+_PUBLISHED = "The target was already published. "
+_REBASED = "An outcome is in other units, after a rebasing."
 _TYPES = {"t": "str", "i": "Int64", "f": "float64", "b": "bool"}
 _CELL = "benchmark:t model:t horizon:i release:t sample:t test:t"
 _COLUMNS = {
     "tests": f"""{_CELL} n:i mse_benchmark:f mse_model:f statistic:f std_error:f p_value:f note:t
         leads:b assumptions_met:b relation:t null_hypothesis:t alternative:t critical_values:t
         critical_value:f critical_value_lower:f draws:i seed:i first_target:t last_target:t
-        look_ahead:t""",
+        look_ahead:t warning:t caution:t predictors:t passing:t episode:t episode_share:f
+        mse_benchmark_without:f mse_model_without:f p_value_without:f""",
     "omega": f"{_CELL} part:t row:t column:t value:f",
     "not_run": "benchmark:t model:t test:t reason:t",
     "skipped": "model:t horizon:i origin:t reason:t",
@@ -51,6 +55,8 @@ def labelled(frame: pd.DataFrame, study: Study, *, forecast_based: bool = True) 
     frame["data"] = "simulated" if study.simulated else "real"
     if "look_ahead" in frame:
         warning = ("Look-ahead: " + frame["look_ahead"] + ". ").where(frame["look_ahead"] != "", "")
+        if "warning" in frame:
+            warning += (frame["warning"] + " ").str.lstrip()
         frame["note"] = (warning + frame["note"]).str.strip()
     return frame
 
@@ -72,8 +78,11 @@ def study_tables(
 def forecast_table(analysis: Analysis) -> pd.DataFrame:
     study, calendar = analysis.study, analysis.panel.calendar
     labels = study.frequency.labels
+    outcomes = analysis.outcomes
     actuals = {
-        (h, k): analysis.outcomes.actual(h, k) for h in study.horizons for k in study.releases
+        (h, k): (outcomes.actual(h, k)[0], np.array(outcomes.sources(h, k)))
+        for h in study.horizons
+        for k in study.releases
     }
     parts = []
     for name in study.models:
@@ -89,11 +98,17 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 "target": labels(targets),
                 "forecast": made.values,
             }
+            rebased = np.zeros_like(published)
             for release in study.releases:
                 actual, vintages = (values[places] for values in actuals[horizon, release])
                 scored = published & ~np.isnan(actual)
                 columns[f"actual_{release}"] = np.where(scored, actual, np.nan)
-                columns[f"actual_{release}_vintage"] = np.where(scored, labels(vintages), "")
+                columns[f"actual_{release}_vintage"] = np.where(scored, vintages, "")
+                rebased |= scored & analysis.pitfalls.target_rebased(horizon, release)[places]
+            known = published & analysis.pitfalls.already_published(horizon)[places]
+            warnings = np.strings.add(
+                np.where(known, _PUBLISHED, ""), np.where(rebased, _REBASED, "")
+            )
             ahead = [f"uses vintage {label}" for label in labels(made.vintages)]
             columns |= {
                 "vintage": labels(made.vintages),
@@ -101,6 +116,7 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 "lags": pd.array([lags or None for lags in made.lags.tolist()], dtype="Int64"),
                 "look_ahead": np.where(made.vintages > made.origins, ahead, ""),
                 "note": [made.notes.get(origin, "") for origin in made.origins.tolist()],
+                "warning": np.strings.strip(warnings),
             }
             parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
@@ -129,10 +145,10 @@ def _accuracy(analysis: Analysis) -> Iterator[Row]:
         for one in contenders:
             final = analysis.made.get((one.name, horizon, "final"))
             final_error = final_actual - final.by_period(final.values, calendar) if final else None
-            for labels, actual in cells:
-                error = actual - one.values
+            for cell in cells:
+                error = cell.actual - one.values
                 dates = ~np.isnan(error if final_error is None else error + final_error)
-                row = {"model": one.name, **labels, "n": int(dates.sum())}
+                row = {"model": one.name, **cell.labels, "n": int(dates.sum())}
                 for column, errors in [("rmse", error), ("rmse_final_data", final_error)]:
                     if errors is not None and dates.any():
                         row[column] = float(np.sqrt(np.mean(errors[dates] ** 2)))
@@ -146,15 +162,16 @@ def revision_table(analysis: Analysis) -> pd.DataFrame:
 def _revision_rows(analysis: Analysis) -> Iterator[Row]:
     study, panel, calendar = analysis.study, analysis.panel, analysis.panel.calendar
     chosen = study.revisions.releases or (1, 2, 2 * study.frequency.per_year + 1)
-    releases: list[Release] = [*sorted(k for k in chosen if k != "final"), "final"]
+    releases: list[Release] = ["first"] if "first" in chosen else []
+    releases += [*sorted(k for k in chosen if isinstance(k, int)), "final"]
     first, last = map(study.period, study.revisions.sample)
     periods = calendar.periods
     inside = (periods >= (calendar.first_vintage if first is None else first)) & (
         periods <= (calendar.last_origin if last is None else last)
     )
     for variable in study.revision_variables:
-        values = panel.variables(analysis.formulas, [variable], calendar.vintages)[variable]
-        picked = {release: released(values, release, calendar) for release in releases}
+        estimates = Outcomes(panel, analysis.formulas, Target(variable))
+        picked = {release: estimates.actual(1, release) for release in releases}
         for earlier, later in combinations(releases, 2):
             (before, before_vintage), (after, after_vintage) = picked[earlier], picked[later]
             # Where both come from one vintage, nothing could have been revised yet.

@@ -93,12 +93,12 @@ class Workspace:
         state = canonical_json(lock_content(self.study, snapshots))
         if passed.exists() and passed.read_bytes() == state:
             return
-        # These bring pandas, which an unchanged rerun never needs.
+        # These bring every test, which an unchanged rerun never needs.
         from rtdsm.study.analysis import Analysis
-        from rtdsm.study.origins import build_origins
+        from rtdsm.study.origins import build_panel
 
         data = {name: self.archive.load(snapshot) for name, snapshot in snapshots.items()}
-        Analysis(self.study, build_origins(self.study, data)[0], data).check()
+        Analysis(self.study, build_panel(self.study, data), data).check()
         write_atomically(passed, state)
 
     def unarchived_files(self) -> Iterator[str]:

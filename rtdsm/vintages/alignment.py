@@ -1,15 +1,15 @@
 """Lining series of different calendars up by what had been published at each origin."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.vintages.aggregation import Aggregation
-from rtdsm.vintages.calendar import DayRule, Floats, Frequency, Ints
+from rtdsm.vintages.calendar import DayRule, Days, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank
-from rtdsm.vintages.panel import Calendar, Panel
+from rtdsm.vintages.panel import Calendar, FirstEstimates, Panel
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Timing:
     first_origin: int | None = None
     last_origin: int | None = None
     last_vintage: int | None = None
+    outcome_lag: int = 1
 
 
 @dataclass(frozen=True)
@@ -53,28 +54,60 @@ class Feed:
         return self.matrix.rows_known_at(timing.frequency, vintages, timing.day)
 
     def on_calendar(self, timing: Timing, calendar: Calendar) -> Floats:
-        matrix, periods, vintages = self.matrix, calendar.periods, calendar.vintages
-        parts = timing.frequency.months // matrix.frequency.months
+        vintages = calendar.vintages
+        days = timing.frequency.day(vintages, timing.day)
+        values = self._aggregated(self.rows(timing, vintages), days, calendar)
+        values[calendar.periods > vintages[:, None] - timing.outcome_lag] = np.nan
+        return values
+
+    def first_estimates(self, timing: Timing, calendar: Calendar) -> FirstEstimates:
+        """Of every period that an origin could forecast. A period counts once it is complete."""
+        matrix, frequency = self.matrix, timing.frequency
+        periods = calendar.periods[calendar.periods >= calendar.first_vintage - timing.data_lag]
+        whole = replace(self, aggregation=replace(self.aggregation, incomplete="missing"))
+        if self.publication_lag is None:
+            complete = whole._aggregated(np.arange(len(matrix.dates)), matrix.dates, calendar)
+            held = ~np.isnan(complete[:, periods - calendar.first_period])
+            rows = np.where(held.any(axis=0), held.argmax(axis=0), -1)
+            days = matrix.dates[rows]
+            # The record's oldest vintage may hold any estimate of the periods before it.
+            published, rows = rows >= 0, np.where(rows > 0, rows, -1)
+        else:
+            last_parts = matrix.frequency.containing(frequency.day(periods, "end"))
+            days = matrix.frequency.first_day(last_parts + self.publication_lag)
+            published, rows = np.ones(len(periods), dtype=bool), np.zeros_like(periods)
+        published &= days <= frequency.day(calendar.last_vintage, timing.day)
+        values = self._aggregated(np.where(published, rows, -1), days, calendar)
+        values[calendar.periods > periods[:, None]] = np.nan
+        return FirstEstimates(values, np.where(published, days, np.datetime64("NaT", "D")))
+
+    def _aggregated(self, rows: Ints, days: Days, calendar: Calendar) -> Floats:
+        """The series' own vintages ``rows``, as they stood on ``days``, by the study's periods."""
+        matrix, frequency, periods = self.matrix, calendar.frequency, calendar.periods
+        parts = frequency.months // matrix.frequency.months
         # A year beyond the calendar, so that a hole at its edge can be bridged from what is known.
-        first, last = periods[0] * parts, (periods[-1] + timing.frequency.per_year + 1) * parts - 1
-        rows = self.rows(timing, vintages)
+        first, last = periods[0] * parts, (periods[-1] + frequency.per_year + 1) * parts - 1
         known = blank(len(rows), last - first + 1)
         known[rows >= 0] = matrix.on_periods(first, last)[rows[rows >= 0]]
         if self.publication_lag is not None:
-            now = matrix.frequency.containing(timing.frequency.day(vintages, timing.day))
+            now = matrix.frequency.containing(days)
             known[np.arange(first, last + 1) + self.publication_lag > now[:, None]] = np.nan
         values = self.aggregation.apply(known, parts)[:, : len(periods)].copy()
-        values[periods > vintages[:, None] - timing.data_lag] = np.nan
         if self.start is not None:
             values[:, periods < self.start] = np.nan
         return values
 
 
-def align(feeds: Mapping[str, Feed], timing: Timing) -> Panel:
+def align(feeds: Mapping[str, Feed], timing: Timing, scored: Collection[str] = ()) -> Panel:
+    """``scored`` names the series whose first estimates are wanted too."""
     for name, feed in feeds.items():
         _check(name, feed, timing.frequency)
     calendar = _calendar(feeds, timing)
-    return Panel(calendar, {name: f.on_calendar(timing, calendar) for name, f in feeds.items()})
+    return Panel(
+        calendar,
+        {name: feed.on_calendar(timing, calendar) for name, feed in feeds.items()},
+        {name: feeds[name].first_estimates(timing, calendar) for name in scored},
+    )
 
 
 def _check(name: str, feed: Feed, frequency: Frequency) -> None:
@@ -143,4 +176,6 @@ def _calendar(feeds: Mapping[str, Feed], timing: Timing) -> Calendar:
         first_origin,
         last_origin,
         timing.data_lag,
+        timing.outcome_lag,
+        timing.day,
     )

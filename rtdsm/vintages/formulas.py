@@ -72,6 +72,14 @@ class Formulas:
     def series_for(self, names: Iterable[str]) -> list[str]:
         return [name for name in self.needed_for(names) if name not in self._trees]
 
+    def is_made_from(self, name: str, source: str) -> bool:
+        """Whether ``name`` holds nothing that the history of ``source`` does not."""
+        series = self.series_for([source])
+        if name == source or (len(series) == 1 and self.series_for([name]) == series):
+            return True
+        uses = self._uses[name]
+        return bool(uses) and all(self.is_made_from(used, source) for used in uses)
+
     def compute(
         self, names: Collection[str], series: Mapping[str, Floats], place: Callable[[int, int], str]
     ) -> dict[str, Floats]:

@@ -13,7 +13,7 @@ from rtdsm.vintages.calendar import DayRule, Days, Flags, Floats, Frequency, Int
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.spelling import parse_period, spell
 
-Release: TypeAlias = int | Literal["final"]
+Release: TypeAlias = int | Literal["first", "final"]
 
 # The date of a plain table's only vintage. It lies after every origin, so such data stay
 # invisible until a study states their publication lag.

@@ -60,13 +60,18 @@ class Vintages:
     def release(self, k: Release = 1) -> pd.Series[float]:
         """Each period's value as known ``k`` periods later, or in the newest vintage (``"final"``).
 
-        Where that vintage lacks the period, the first later one that has it counts. Base years
-        change between vintages, so levels taken from different vintages may not be comparable.
+        Where that vintage lacks the period, the first later one that has it counts. ``"first"`` is
+        the very first estimate, on whatever day it came. Base years change between vintages, so
+        levels taken from different vintages may not be comparable.
         """
         if k == "final":
             return self._series(self._matrix.values[-1], "final")
+        if k == "first":
+            values = self._with_history().values
+            picked, rows = pick_release(values, np.zeros(values.shape[1], dtype=np.int64))
+            return self._series(np.where(rows > 0, picked, np.nan), "first")
         if not isinstance(k, int | np.integer) or k < 1:
-            raise InputError(f"A release is a whole number from 1, or 'final', not {k!r}.")
+            raise InputError(f"A release is a whole number from 1, 'first' or 'final', not {k!r}.")
         matrix = self._with_history()
         frequency, day = matrix.frequency, matrix.frequency.usual_day
         first = matrix.first_origin(frequency, day)

@@ -51,6 +51,7 @@ rule summarise_simulations:
         cells=report(f"{RESULTS}/cells.csv", category="Tables"),
         cells_parquet=f"{RESULTS}/cells.parquet",
         variances=f"{RESULTS}/variances.csv",
+        sizes=f"{RESULTS}/sizes.csv",
         summary=f"{RESULTS}/summary.txt",
         page=report(f"{RESULTS}/report.html", category="Report"),
     log:

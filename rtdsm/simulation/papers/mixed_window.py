@@ -36,14 +36,14 @@ def experiments() -> Iterator[Experiment]:
         )
     for design, process in designs.items():
         yield Experiment(
-            PAPER,
-            1,
-            design,
-            process,
-            models,
-            cells,
-            [measures.mixed_windows],
-            0.10,
-            2000,
+            paper=PAPER,
+            table=1,
+            design=design,
+            process=process,
+            models=models,
+            cells=cells,
+            measures=[measures.mixed_windows],
+            level=0.10,
+            draws=2000,
             shard=2000,
         )

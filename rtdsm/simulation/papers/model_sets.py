@@ -1,6 +1,7 @@
 """Hubrich and West (2008), section 4."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 from rtdsm.simulation import measures
@@ -8,6 +9,7 @@ from rtdsm.simulation.experiment import Experiment, diagonal, regression
 from rtdsm.simulation.process import Process
 
 PAPER = "hubrich-west-2008"
+CUMULATIVE = "m = 2, the second rival nests the first"
 
 
 def _process(components: int, power: bool) -> Process:
@@ -28,15 +30,25 @@ def experiments() -> Iterator[Experiment]:
         rivals = [regression({"y": 1, f"y{i + 1}": 1}, "rolling") for i in range(m)]
         models = [regression({"y": 1}, "rolling"), *rivals]
         process = _process(components, power=table == 3)
-        yield Experiment(
-            PAPER,
-            table,
-            f"m = {m}",
-            process,
-            models,
-            cells,
-            [measures.model_sets],
-            0.10,
-            1000,
+        experiment = Experiment(
+            paper=PAPER,
+            table=table,
+            design=f"m = {m}",
+            process=process,
+            models=models,
+            cells=cells,
+            measures=[measures.model_sets],
+            level=0.10,
+            draws=1000,
             bootstrap=1000,
         )
+        yield experiment
+        if m == 2:
+            # The text's second rival has y2 alone. Table 3 fits better if it has y1 as well.
+            both = regression({"y": 1, "y1": 1, "y2": 1}, "rolling")
+            yield replace(
+                experiment,
+                design=CUMULATIVE,
+                reading_of=experiment.design,
+                models=[*models[:2], both],
+            )

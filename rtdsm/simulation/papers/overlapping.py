@@ -29,14 +29,14 @@ def experiments() -> Iterator[Experiment]:
         (3, "model 1 is the DGP", -2.0, 0.0),
     ]:
         yield Experiment(
-            PAPER,
-            table,
-            design,
-            process(b1, b2),
-            MODELS,
-            cells,
-            [measures.overlapping],
-            0.10,
-            10_000,
+            paper=PAPER,
+            table=table,
+            design=design,
+            process=process(b1, b2),
+            models=MODELS,
+            cells=cells,
+            measures=[measures.overlapping],
+            level=0.10,
+            draws=10_000,
             bootstrap=499,
         )

@@ -50,15 +50,15 @@ WITH_CONTENT = nested(-0.2, 0.1, 0.3)
 
 def experiments() -> Iterator[Experiment]:
     base = Experiment(
-        PAPER,
-        1,
-        "",
-        non_nested(),
-        NON_NESTED_MODELS,
-        CELLS,
-        [measures.realtime_nonnested],
-        0.05,
-        10_000,
+        paper=PAPER,
+        table=1,
+        design="",
+        process=non_nested(),
+        models=NON_NESTED_MODELS,
+        cells=CELLS,
+        measures=[measures.realtime_nonnested],
+        level=0.05,
+        draws=10_000,
         shard=5000,
     )
     yield replace(base, design="no revisions")

@@ -1,0 +1,116 @@
+"""What a reader must know of some forecasts before reading their tests. Flags are by target."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rtdsm.comparison.contenders import Contender
+from rtdsm.forecasting.model import Spans, Window
+from rtdsm.text import listed
+from rtdsm.vintages.calendar import Flags, Frequency, Ints
+from rtdsm.vintages.matrix import Release
+
+_FEWER_ROWS = 0.05
+
+
+def look_ahead(contenders: Sequence[Contender], scored: Flags) -> str:
+    calendar, information = contenders[0].calendar, contenders[0].exercise.information
+    if information != "real_time":
+        return f"information is {information}"
+    borrowed = {
+        origin
+        for made in (one.forecasts for one in contenders)
+        for origin in made.origins[
+            (made.vintages > made.origins)
+            & np.isin(made.targets(calendar), calendar.periods[scored])
+        ].tolist()
+    }
+    origins = listed(calendar.frequency.labels(sorted(borrowed)))
+    return f"origin {origins} borrows the next vintage" if borrowed else ""
+
+
+def warnings(
+    contenders: Sequence[Contender], release: Release, scored: Flags
+) -> Iterator[tuple[str, str]]:
+    """Each way in which these errors are not what they seem: its name, and a sentence."""
+    pitfalls, horizon = contenders[0].pitfalls, contenders[0].forecasts.horizon
+
+    def some(flags: Flags) -> str:
+        count = (flags & scored).sum()
+        return f"{count} of {scored.sum()}" if count else ""
+
+    if share := some(pitfalls.already_published(horizon)):
+        yield (
+            "already published",
+            f"ALREADY PUBLISHED: at horizon {horizon}, {share} targets were public on the day "
+            "that they were forecast. Lower `data_lag`, or use longer `horizons`.",
+        )
+    if share := some(pitfalls.target_rebased(horizon, release)):
+        yield (
+            "rebased",
+            f"REBASED: {share} forecasts are scored against outcomes in other units (release "
+            f"{release}), so their errors measure a change of base year. Forecast a growth "
+            "rate, or the change in a log.",
+        )
+    for one in contenders:
+        fixed = [m for m in one.regressions if m.window.scheme == "fixed" and m.terms]
+        names = [name for model in fixed for name in model.variables]
+        estimated = int(one.forecasts.origins[0])
+        if names and (share := some(pitfalls.regressors_rebased(names, estimated, horizon))):
+            yield (
+                "rebased regressors",
+                f"REBASED: {share} forecasts of {one.name} apply a fixed window's coefficients "
+                "to regressors whose base year has since changed. Use growth rates.",
+            )
+
+
+def uneven_estimation(benchmark: Contender, model: Contender, scored: Flags) -> str:
+    """Why a difference in accuracy may not be the regressors' doing."""
+    if not (benchmark.windows and model.windows and scored.any()):
+        return ""
+    if benchmark.windows != model.windows:
+        first, second = (_windows(one) for one in (benchmark, model))
+        return (
+            f"{benchmark.name} is estimated on {first}, and {model.name} on {second}: the "
+            "difference may come from that."
+        )
+    fewer, more = sorted((benchmark, model), key=lambda one: one.estimation_rows[scored].sum())
+    small, large = (one.estimation_rows[scored].mean() for one in (fewer, more))
+    longer_lags = max(fewer.longest_lag - more.longest_lag, 0)
+    if large - small - longer_lags <= _FEWER_ROWS * large:
+        return ""
+    return (
+        f"{fewer.name} is estimated on fewer rows than {more.name} ({small:.0f} against "
+        f"{large:.0f} on average), as a regressor starts late or has holes: the difference may "
+        "come from that. `estimation.start` can even them."
+    )
+
+
+def _windows(one: Contender) -> str:
+    texts = {window_text(window, one.calendar.frequency) for window in one.windows}
+    return listed(sorted(texts))
+
+
+def window_text(window: Window, frequency: Frequency) -> str:
+    parts = [f"a {window.scheme} window"]
+    if window.length:
+        parts.append(f"of {window.length}")
+    if window.start is not None:
+        parts.append(f"from {frequency.label(window.start)}")
+    if window.exclude:
+        parts.append(f"without {spans_text(window.exclude, frequency)}")
+    return " ".join(parts)
+
+
+def spans_text(spans: Spans, frequency: Frequency) -> str:
+    def words(first: int | None, last: int | None) -> str:
+        start = "the start" if first is None else frequency.label(first)
+        end = "the end" if last is None else frequency.label(last)
+        return start if start == end else f"{start} to {end}"
+
+    return listed(words(*span) for span in spans)
+
+
+def as_spans(periods: Ints) -> Spans:
+    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+    return tuple((int(run[0]), int(run[-1])) for run in runs)

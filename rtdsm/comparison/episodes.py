@@ -1,0 +1,65 @@
+"""Whether a few periods decide a comparison, and its result without them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtdsm.comparison.case import Case
+from rtdsm.inference.episodes import heaviest_run, outlying
+from rtdsm.inference.result import TestResult, rejects
+from rtdsm.vintages.calendar import Flags
+
+_FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
+Retest = Callable[[Case], Iterable[TestResult]]
+
+
+@dataclass(frozen=True)
+class Episode:
+    periods: Flags
+    share: float | None  # Of the whole difference in squared errors.
+    without: Case
+    p_values: dict[str, float | None]  # By test, without it.
+
+
+def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) -> Episode | None:
+    """``results`` are the verdict's tests, and ``retest`` runs them on fewer periods.
+
+    Outliers decide if they change a test's answer or supply half the difference. Other periods
+    decide only if they supply half of it and a rejection clearly fails without them: dropping
+    the best year would overturn any narrow one.
+    """
+    answered = [result for result in results if result.p_value is not None]
+    if not answered or case.p < _FEWEST_FORECASTS:
+        return None
+    d, level = case.errors.loss_differential, case.pair.settings.level
+    total, year = np.nansum(d), case.pair.model.calendar.frequency.per_year
+    # A shock spoils h overlapping forecasts.
+    longest = min(year + case.pair.horizon - 1, case.p // _FEWEST_FORECASTS)
+
+    def episode(periods: Flags) -> Episode:
+        without = Case(case.pair, np.where(periods, np.nan, case.actual))
+        p_values = {result.test: result.p_value for result in retest(without)}
+        return Episode(periods, d[periods].sum() / total if total else None, without, p_values)
+
+    def passes(p_value: float | None, threshold: float) -> bool:
+        return p_value is not None and bool(rejects(p_value, threshold))
+
+    if (periods := outlying(d, longest)) is not None:
+        found = episode(periods)
+        if abs(d[periods].sum()) >= abs(total) / 2 or any(
+            passes(one.p_value, level) != passes(found.p_values[one.test], level)
+            for one in answered
+        ):
+            return found
+    rejecting = [result for result in answered if passes(result.p_value, level)]
+    if not rejecting:
+        return None
+    sides = {"model_better": 1.0, "benchmark_better": -1.0, "two_sided": np.sign(total)}
+    side = sides[rejecting[0].alternative]
+    periods = heaviest_run(side * d, longest)
+    if side * d[periods].sum() < side * total / 2:
+        return None
+    found = episode(periods)
+    fails = any(not passes(found.p_values[one.test], 2 * level) for one in rejecting)
+    return found if fails else None

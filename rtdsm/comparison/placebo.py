@@ -1,0 +1,169 @@
+"""The model's test for nested pairs: make the forecasts again on made-up data with no content."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtdsm.comparison.case import Case, Pair
+from rtdsm.comparison.contenders import Contender
+from rtdsm.comparison.nested import OWN_TEST, judge
+from rtdsm.forecasting.counterfactual import Counterfactual, lagged
+from rtdsm.forecasting.model import Model
+from rtdsm.inference import placebo as made_up
+from rtdsm.inference.losses import ratio
+from rtdsm.inference.result import (
+    NEGLIGIBLE,
+    NO_PREDICTABILITY,
+    NotApplicableError,
+    TestResult,
+    noted,
+)
+from rtdsm.text import listed
+from rtdsm.vintages.calendar import Floats, Ints
+
+NO_OUTSIDE_CONTENT = "the outside predictors add nothing to the target's and the benchmark's past"
+_MOST_CELLS_KEPT = 2**21
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Some draws, as (targets, draws) or (targets, 1)."""
+
+    benchmark: Floats
+    model: Floats
+    outcome_moves: Floats
+
+
+def obstacle(pair: Pair) -> str | None:
+    additions = pair.additions(None)
+    try:
+        if additions.predictors:
+            return None
+    except NotApplicableError:  # Each sample's row gives the reason.
+        return None
+    if additions.candidates:
+        return f"the benchmark's regressors fix {listed(additions.candidates)}, or depend on them"
+    return "the larger model adds no outside predictor"
+
+
+def own_lag_obstacle(pair: Pair) -> str | None:
+    if not obstacle(pair):
+        return "the larger model adds outside predictors, which the placebo tests"
+    if entangled := pair.additions(None).entangled:
+        return f"{listed(entangled)} is made from the target, and is no sum of its lags"
+    return None
+
+
+def placebo(case: Case) -> Iterator[TestResult]:
+    simulated, names = placebo_draws(case), list(case.additions.predictors)
+    source = f"simulated placebos of {listed(names)}"
+    result = judge(case, "placebo", case.errors.mse_f, simulated, NO_OUTSIDE_CONTENT, source)
+    yield noted(result, OWN_TEST)
+
+
+def placebo_draws(case: Case) -> Floats:
+    """MSE-F, with the outside predictors redrawn and all else as it was."""
+    pair, equations = case.pair, case.additions.predictors
+    if not equations:
+        raise NotApplicableError("no predictor can be redrawn up to the end of this sample")
+
+    def blocks(targets: Ints) -> Iterator[_Block]:
+        larger = _counterfactual(pair.model, targets, equations)
+        for signs in _signs(case):
+            moves = {name: equation.moves(signs) for name, equation in equations.items()}
+            benchmark = pair.benchmark.values[targets, None]
+            yield _Block(benchmark, larger.forecasts(moves), np.zeros_like(benchmark))
+
+    return _mse_f(case, "placebo", blocks)
+
+
+def own_lag_bootstrap(case: Case) -> Iterator[TestResult]:
+    """The target is drawn again from the benchmark's equation, and its lags with it."""
+    pair, additions = case.pair, case.additions
+    target, filters = pair.model.outcomes.target, additions.filters
+    if additions.entangled:
+        raise NotApplicableError("the sample is too short to relate the regressors to the target")
+
+    def blocks(targets: Ints) -> Iterator[_Block]:
+        equation = _target_equation(case)
+        smaller, larger = (_counterfactual(one, targets, filters) for one in pair.both)
+        for signs in _signs(case):
+            move = equation.moves(signs)
+            moves = {
+                name: np.sum([w * lagged(move, lag) for lag, w in enumerate(weights) if w], axis=0)
+                for name, weights in filters.items()
+            }
+            outcomes = target.values(move.T, pair.horizon).T[targets] * larger.scale
+            yield _Block(smaller.forecasts(moves), larger.forecasts(moves), outcomes)
+
+    simulated = _mse_f(case, "own lags", blocks)
+    source = "wild bootstrap that regenerates the target and its lags"
+    result = judge(
+        case, "own_lag_bootstrap", case.errors.mse_f, simulated, NO_PREDICTABILITY, source
+    )
+    yield noted(result, OWN_TEST)
+
+
+def _target_equation(case: Case) -> made_up.Equation:
+    """The benchmark's own h-step equation. An average cannot be undone, so it takes one step."""
+    pair, additions, final = case.pair, case.additions, case.additions.final
+    target = pair.model.outcomes.target
+    step = 1 if target.form.startswith("average") else pair.horizon
+    y = target.values(final.variables[target.variable], step)
+    smaller, larger = (_union(one) for one in pair.both)
+    small_x, large_x = final.x(smaller, step), final.x(larger, step)
+    rows = pair.window.allows(pair.model.calendar.periods, step)
+    rows &= ~np.isnan(y + small_x.sum(axis=1) + large_x.sum(axis=1))
+    n, k = int(rows.sum()), large_x.shape[1]
+    if n <= 2 * k:
+        raise NotApplicableError("the last vintage has too few rows")
+    slopes, restricted = made_up.regress(y, small_x, rows)
+    unrestricted = made_up.regress(y, large_x, rows)[1]
+    if np.abs(unrestricted).max() <= NEGLIGIBLE * np.abs(y[rows]).max():
+        raise NotApplicableError("the larger model fits the last vintage exactly")
+    own = np.zeros(len(y))  # By lag, from 1.
+    own[step - 1] = target.form.endswith("change")
+    for slope, (name, lag) in zip(slopes[smaller.intercept :], smaller.terms, strict=True):
+        weights = additions.filters.get(name, np.zeros(0))
+        own[step + lag - 1 :][: len(weights)] += slope * weights
+    return made_up.target_equation(
+        np.trim_zeros(own, "b"), restricted, unrestricted, n / (n - k), step - 1
+    )
+
+
+def _union(one: Contender) -> Model:
+    terms = dict.fromkeys(term for model in one.regressions for term in model.terms)
+    return Model(tuple(terms), any(model.intercept for model in one.regressions))
+
+
+def _counterfactual(one: Contender, targets: Ints, moved: Iterable[str]) -> Counterfactual:
+    assert one.specification
+    return Counterfactual(one.exercise, one.specification, one.forecasts, targets, list(moved))
+
+
+def _signs(case: Case) -> Iterator[Floats]:
+    """From the target's first value, so that no other series of the study changes the draws."""
+    additions = case.additions
+    first = int(np.argmax(~np.isnan(additions.final.variables[additions.target])))
+    return made_up.signs(case.scored[-1] + 1, first, case.pair.settings.draws)
+
+
+def _mse_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> Floats:
+    """Made-up forecasts depend only on where the sample ends, so other cases may share them."""
+    pair, scored = case.pair, case.scored
+    key = (name, scored[-1].tobytes())
+    targets, blocks = pair.simulations.get(key, (scored[:0], []))
+    if not np.isin(scored, targets).all():
+        targets, blocks = scored, make(scored)
+        if len(scored) * pair.settings.draws.count <= _MOST_CELLS_KEPT:
+            blocks = list(blocks)
+            pair.simulations[key] = (targets, blocks)
+    rows = np.searchsorted(targets, scored) if len(targets) > len(scored) else slice(None)
+    parts = []
+    for block in blocks:
+        actual = case.actual[scored, None] + block.outcome_moves[rows]
+        errors = (actual - forecasts[rows] for forecasts in (block.benchmark, block.model))
+        benchmark, model = (np.einsum("td,td->d", one, one) for one in errors)
+        parts.append(ratio(case.p * (benchmark - model), model))
+    return np.concatenate(parts)

@@ -1,0 +1,154 @@
+"""The forecasts that a model would have made if some variables had taken another path.
+
+A variable moves by the same amount in every vintage, so that its revisions are kept.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from rtdsm.forecasting import lag_choice
+from rtdsm.forecasting.derived import scale_factors
+from rtdsm.forecasting.forecasts import Forecasts, build_design
+from rtdsm.forecasting.information import Exercise, gather
+from rtdsm.forecasting.model import Model
+from rtdsm.forecasting.specification import Specification
+from rtdsm.inference.refitting import Refit
+from rtdsm.vintages.calendar import Floats, Ints
+
+# By variable, (periods, draws) from the calendar's first period to the last target.
+Moves: TypeAlias = Mapping[str, Floats]
+
+# Neighbouring origins use nearly the same rows, so a band of them skips all the others.
+_ORIGINS_PER_BAND = 48
+_CELLS_PER_BLOCK = 2**17
+_FEWEST_DRAWS = 16
+
+
+class Counterfactual:
+    """For the ``targets`` (places among the calendar's periods), as the ``moved`` variables move."""
+
+    def __init__(
+        self,
+        exercise: Exercise,
+        specification: Specification,
+        made: Forecasts,
+        targets: Ints,
+        moved: Collection[str],
+    ) -> None:
+        self._specification = specification
+        self._regressions = {
+            model: _Regression(exercise, model, made.horizon, targets, moved)
+            for model in specification.regressions
+        }
+        scale = made.by_period(scale_factors(made, exercise), exercise.panel.calendar)
+        self.scale = scale[targets, None]
+
+    def forecasts(self, moves: Moves) -> Floats:
+        """(targets, draws)"""
+        return self._specification.assemble(
+            {model: self.scale * one.forecasts(moves) for model, one in self._regressions.items()}
+        )
+
+
+@dataclass(frozen=True)
+class _Band:
+    origins: slice
+    forecasting: Refit
+    choosing: Refit | None  # Where the criterion has rows of its own.
+    rows: Ints  # How many the criterion judges, as (origins, 1).
+
+
+class _Regression:
+    def __init__(
+        self, exercise: Exercise, model: Model, horizon: int, targets: Ints, moved: Collection[str]
+    ) -> None:
+        self._model, self._target, self._horizon = model, exercise.target, horizon
+        self._count, self._bands = len(targets), list[_Band]()
+        if not model.labels:
+            return
+        calendar, known = exercise.panel.calendar, gather(exercise, model, horizon)
+        design = build_design(exercise, model, horizon, known)
+        places = known.origins - calendar.data_lag + horizon - calendar.first_period
+        origins = np.searchsorted(places, targets)
+
+        # Each column as a variable and how far it lags the target; None for the intercept.
+        terms = [None] * model.intercept + [(name, lag + horizon) for name, lag in model.terms]
+        moving = [term is not None and term[0] in moved for term in terms]
+        # Lag choice needs its own order. Otherwise all that stays can be partialled out.
+        order = np.arange(len(terms)) if model.criterion else np.argsort(moving, kind="stable")
+        self._terms = [terms[column] for column in order]
+        self._fixed = [*(moving[column] for column in order), True].index(True)
+        columns = [design.x[..., order], design.y[..., None]]
+        if model.criterion:
+            self._fixed = min(self._fixed, lag_choice.candidates(model)[1][0])
+        if lag_choice.judges_var(model):
+            self._terms += [(name, horizon - 1) for name in model.variables]
+            columns.insert(1, lag_choice.explained_columns(design, model, known.variables, horizon))
+
+        for band in _slices(len(targets), _ORIGINS_PER_BAND):
+            estimating = origins[band] if len(design.rows) > 1 else np.array([0])
+            joined = np.concatenate([part[estimating] for part in columns], axis=-1)
+            rows, now = design.rows[estimating], design.now[origins[band]][:, order]
+            judged = rows & ~np.isnan(joined.sum(axis=-1))
+            forecasting, *choosing = (
+                Refit(np.nan_to_num(joined), used, now, targets[band], self._fixed)
+                for used in ([rows] if (judged == rows).all() else [rows, judged])
+            )
+            counts = judged.sum(axis=-1, keepdims=True)
+            self._bands.append(_Band(band, forecasting, next(iter(choosing), None), counts))
+
+    def forecasts(self, moves: Moves) -> Floats:
+        draws = next(iter(moves.values())).shape[1]
+        forecasts = np.zeros((self._count, draws))
+        if not self._bands:
+            return forecasts
+        columns = self._by_column(moves)
+        if not columns:  # Nothing moves, as in a pool's member without the predictor.
+            columns = {len(self._terms): np.zeros((len(next(iter(moves.values()))), 1))}
+            draws = 1
+        size = len(self._terms) + 1 - self._fixed
+        at_most = max(_CELLS_PER_BLOCK // (_ORIGINS_PER_BAND * size**2), _FEWEST_DRAWS)
+        for block in _slices(draws, at_most):
+            some = {
+                column: np.ascontiguousarray(move[:, block]) for column, move in columns.items()
+            }
+            for band in self._bands:
+                forecasts[band.origins, block if draws > 1 else slice(None)] = self._of(band, some)
+        return forecasts
+
+    def _by_column(self, moves: Moves) -> dict[int, Floats]:
+        columns = {
+            column: lagged(moves[term[0]], term[1])
+            for column, term in enumerate(self._terms)
+            if term is not None and term[0] in moves
+        }
+        if (move := moves.get(self._target.variable)) is not None:
+            columns[len(self._terms)] = np.nan_to_num(self._target.values(move.T, self._horizon)).T
+        return columns
+
+    def _of(self, band: _Band, moves: Mapping[int, Floats]) -> Floats:
+        model, refitted = self._model, band.forecasting(moves)
+        if not model.criterion:
+            return np.asarray(refitted.forecasts[-1])
+        triangle = band.choosing(moves).triangle if band.choosing else refitted.triangle
+        regressors = len(model.labels) - self._fixed
+        explained = triangle[:, regressors : -1 if lag_choice.judges_var(model) else None]
+        best = lag_choice.best_candidate(model, explained, band.rows, self._fixed)
+        sizes = lag_choice.candidates(model)[1][best] - self._fixed
+        return np.asarray(np.take_along_axis(refitted.forecasts, sizes[None], axis=0)[0])
+
+
+def lagged(move: Floats, periods: int) -> Floats:
+    """Before the calendar begins, nothing moves."""
+    shifted = np.zeros_like(move)
+    shifted[periods:] = move[: max(len(move) - periods, 0)]
+    return shifted
+
+
+def _slices(count: int, at_most: int) -> Iterator[slice]:
+    """Of nearly equal sizes."""
+    size = -(-count // -(-count // at_most))
+    return (slice(start, start + size) for start in range(0, count, size))

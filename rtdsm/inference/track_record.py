@@ -1,0 +1,70 @@
+"""The track record: were one side's forecasts, as made, more accurate than luck explains?
+
+Diebold-Mariano with the equal-weighted cosine variance of Lazarus, Lewis, Stock and Watson (2018):
+
+    c_j = √(2/n) Σ_t d_t cos(πj(t − ½)/n),    variance = mean of c_j² over j = 1..B,
+    B = ⌊0.4 n^(2/3)⌋ and at least 2,         critical values from Student's t(B)
+
+Series are (..., periods). Gaps are closed up, since the cosines must sum to zero over the sample.
+"""
+
+import numpy as np
+
+from rtdsm.inference.longrun import centred, count, without_gaps
+from rtdsm.inference.losses import Errors, t_ratio, t_test
+from rtdsm.inference.result import Draws, Floats, TestResult
+
+SAME_RECORD = "these forecasts, as they were made, are equally accurate on average"
+NO_BETTER_RECORD = "no model's forecasts, as they were made, are more accurate on average"
+_SPELL = 8  # Lags.
+_CLEARLY = 1.28  # Standard errors: one chance in ten.
+
+
+def cosine_transform(series: Floats) -> Floats:
+    """(..., B) of the c_j."""
+    values = without_gaps(series)
+    n = values.shape[-1]
+    # The small addition keeps an exact cube, such as 125, from rounding down.
+    frequencies = np.arange(1, max(int(0.4 * n ** (2 / 3) + 1e-9), 2) + 1)
+    return np.asarray(
+        values @ (np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(n) + 0.5, frequencies) / n))
+    )
+
+
+def track_record(errors: Errors, level: float) -> TestResult:
+    cosines = cosine_transform(errors.loss_differential)
+    return t_test(
+        "track_record",
+        errors.loss_differential,
+        np.asarray(np.mean(cosines**2)),
+        symbol="the cosine variance",
+        null_hypothesis=SAME_RECORD,
+        alternative="two_sided",
+        level=level,
+        degrees_of_freedom=len(cosines),
+    )
+
+
+def runs_in_spells(differential: Floats, horizon: int) -> bool:
+    """Whether its autocorrelations beyond the forecasts' overlap are clearly positive."""
+    deviations, n = centred(differential), count(differential)
+    lags = range(horizon, horizon + int(np.clip(n // 8, 1, _SPELL)))
+    total = sum(deviations[lag:] @ deviations[:-lag] for lag in lags) / (deviations @ deviations)
+    return bool(total > _CLEARLY * np.sqrt(len(lags) * horizon / n))
+
+
+def joint_records(differentials: Floats, draws: Draws) -> tuple[Floats, Floats]:
+    """Each model's t, and (models, draws) of them all under the null.
+
+    Under the null, √n d̄ and the c_j are independent normal vectors with one covariance, so any
+    rotation of them is as likely. Each draw takes a random direction as the mean. That needs no
+    estimate of the covariance, which a few cosines could not give for many models.
+    """
+    cosines, values = cosine_transform(differentials), without_gaps(differentials)
+    statistics = t_ratio(values, np.mean(cosines**2, axis=-1))
+    parts = np.column_stack([values.sum(axis=-1) / np.sqrt(values.shape[-1]), cosines])
+    directions = draws.generator().standard_normal((draws.count, parts.shape[1]))
+    cosine = (parts @ directions.T) / np.outer(
+        np.linalg.norm(parts, axis=1), np.linalg.norm(directions, axis=1)
+    )
+    return statistics, cosine * np.sqrt(cosines.shape[-1] / (1 - cosine**2))
