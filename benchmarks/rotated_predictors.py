@@ -22,11 +22,13 @@ PREDICTORS, LEAST_SHIFT, LEVEL = 200, 40, 0.05
 def predictors(seed: int) -> Iterator["pd.Series[float]"]:
     """Levels for codes 1 and 2, and four-quarter growth for 5 and 6, from 1961 to 2019."""
     table = pd.read_csv(SHARED / "data/fred-qd/2026-02-QD.csv", index_col=0)
-    codes, values = table.loc["transform"], table.drop(["factors", "transform"]).dropna(how="all")
+    codes = table.iloc[1].to_dict()
+    values = table.iloc[2:].dropna(how="all")
     values.index = pd.to_datetime(values.index).to_period("Q")
-    logs = values.loc[:, codes.isin([5, 6]) & (values.min() > 0)].apply(np.log)
-    both = pd.concat([values.loc[:, codes.isin([1, 2])], 100 * logs.diff(4)], axis=1)
-    complete = both.loc[pd.Period("1961Q1") : pd.Period("2019Q4")].dropna(axis=1)
+    levels = [name for name in values if codes[name] in (1, 2)]
+    growing = [name for name in values if codes[name] in (5, 6) and values[name].min() > 0]
+    both = values[levels].join(100 * values[growing].apply(np.log).diff(4))
+    complete = both.reindex(pd.period_range("1961Q1", "2019Q4", freq="Q")).dropna(axis=1)
     generator = np.random.default_rng(seed)
     for name in generator.permutation(complete.columns)[:PREDICTORS]:
         shift = generator.integers(LEAST_SHIFT, len(complete) - LEAST_SHIFT + 1)
@@ -51,7 +53,8 @@ def rejections(numbered: tuple[int, tuple[str, int, int]]) -> "pd.Series[float]"
         )
         tests = rtdsm.compare(made, "small", "large", only=TESTS, draws=199, seed=number).tidy()
         found.append(tests.set_index("test")["p_value"] <= LEVEL)
-    return pd.concat([pd.DataFrame(found).mean(), pd.Series({"predictors": len(found)})])
+    assert len(found) == PREDICTORS
+    return pd.DataFrame(found).mean()
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ import statsmodels.api as sm
 from timing import best, one_thread, report
 
 from rtdsm.simulation import catalogue
+from rtdsm.simulation.experiment import Experiment
 from rtdsm.simulation.sample import Sample
 
 DRAWS = 500
@@ -40,6 +41,7 @@ def main() -> None:
         ("hubrich-west-2008", 2, "m = 4", (100, 100)),
     ]:
         one = next(e for e in catalogue.select(paper, table) if e.design == design)
+        assert isinstance(one, Experiment)
         one = replace(one, cells=[cell])
         sample = next(one.samples(cell, 1, np.random.default_rng(0)))
         np.testing.assert_allclose(refit_loop(sample), sample.forecasts[0], atol=1e-9)

@@ -68,14 +68,24 @@ class Additions:
         ]
 
     @cached_property
+    def paths(self) -> dict[str, Floats]:
+        """The variables of the predictors' equations, in which nothing may depend on the future."""
+        outcomes, final = self.final.contenders[0].outcomes, self.final
+        return {
+            name: outcomes.one_sided(name, final.through)
+            if self._formulas.is_two_sided(name)
+            else final.variables[name]
+            for name in [*self.given, *self.candidates]
+        }
+
+    @cached_property
     def predictors(self) -> dict[str, placebo.Equation]:
         """The outside predictors, each with its equation. None, if the benchmark needs one."""
-        values, rows = self.final.variables, self._equation_rows()
-        given = [values[name] for name in self.given]
-        equations = {
-            name: placebo.predictor_equation(values[name], given, rows) for name in self.candidates
-        }
-        found = {name: equation for name, equation in equations.items() if equation}
+        found, rows = {}, self._equation_rows()
+        for name in self.candidates:
+            given = [self.paths[other] for other in self.given]
+            if equation := placebo.predictor_equation(self.paths[name], given, rows):
+                found[name] = equation
         return found if self._nested_without(found) else {}
 
     def _equation_rows(self) -> Flags:

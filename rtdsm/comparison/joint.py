@@ -9,7 +9,7 @@ from rtdsm.comparison import placebo
 from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.nested import OWN_TEST, judge
 from rtdsm.inference.result import NotApplicableError, TestResult, inapplicable, noted, rejects
-from rtdsm.inference.sets import step_down
+from rtdsm.inference.sets import on_one_scale, step_down
 from rtdsm.inference.track_record import NO_BETTER_RECORD, joint_records
 from rtdsm.text import listed
 from rtdsm.vintages.calendar import Floats
@@ -62,10 +62,8 @@ def _placebo_max(cases: Sequence[Case], drawn: Sequence[Floats | str]) -> Joint:
     remark = OWN_TEST
     if len({_all_but_predictors(case) for case in cases}) > 1:
         # A gain from a window or from extra lags is in every draw, and would drown the others.
-        centres = np.median(simulated, axis=1)
-        centres -= centres[np.argmax(statistics - centres)]
-        statistics, simulated = statistics - centres, simulated - centres[:, None]
-        remark += " The models differ in more than predictors, so each is centred on its placebos."
+        statistics, simulated = on_one_scale(statistics, simulated)
+        remark += " The models differ in more than predictors, so each is scaled by its placebos."
     source = "simulated placebos, with the same signs for every model"
     joint = _largest(
         "placebo_max", cases, statistics, simulated, placebo.NO_OUTSIDE_CONTENT, source

@@ -1,6 +1,6 @@
 """The model's test for nested pairs: make the forecasts again on made-up data with no content."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,7 +69,8 @@ def placebo_draws(case: Case) -> Floats:
         raise NotApplicableError("no predictor can be redrawn up to the end of this sample")
 
     def blocks(targets: Ints) -> Iterator[_Block]:
-        larger = _counterfactual(pair.model, targets, equations)
+        paths = {name: case.additions.paths[name] for name in equations}
+        larger = _counterfactual(pair.model, targets, paths)
         for signs in _signs(case):
             moves = {name: equation.moves(signs) for name, equation in equations.items()}
             benchmark = pair.benchmark.values[targets, None]
@@ -87,7 +88,9 @@ def own_lag_bootstrap(case: Case) -> Iterator[TestResult]:
 
     def blocks(targets: Ints) -> Iterator[_Block]:
         equation = _target_equation(case)
-        smaller, larger = (_counterfactual(one, targets, filters) for one in pair.both)
+        smaller, larger = (
+            _counterfactual(one, targets, dict.fromkeys(filters)) for one in pair.both
+        )
         for signs in _signs(case):
             move = equation.moves(signs)
             moves = {
@@ -137,9 +140,11 @@ def _union(one: Contender) -> Model:
     return Model(tuple(terms), any(model.intercept for model in one.regressions))
 
 
-def _counterfactual(one: Contender, targets: Ints, moved: Iterable[str]) -> Counterfactual:
+def _counterfactual(
+    one: Contender, targets: Ints, moved: Mapping[str, Floats | None]
+) -> Counterfactual:
     assert one.specification
-    return Counterfactual(one.exercise, one.specification, one.forecasts, targets, list(moved))
+    return Counterfactual(one.exercise, one.specification, one.forecasts, targets, moved)
 
 
 def _signs(case: Case) -> Iterator[Floats]:

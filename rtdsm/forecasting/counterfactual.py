@@ -1,9 +1,12 @@
 """The forecasts that a model would have made if some variables had taken another path.
 
-A variable moves by the same amount in every vintage, so that its revisions are kept.
+A variable moves by the same amount in every vintage, so that its revisions are kept. But revisions
+that are news shrink an early estimate towards the mean, and keeping them unchanged beside another
+path would add noise. So, given the real path, a move reaches the newest estimates 1 + b times,
+where b is the slope of their revisions on that path.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -25,10 +28,14 @@ Moves: TypeAlias = Mapping[str, Floats]
 _ORIGINS_PER_BAND = 48
 _CELLS_PER_BLOCK = 2**17
 _FEWEST_DRAWS = 16
+_FEWEST_REVISIONS = 8
 
 
 class Counterfactual:
-    """For the ``targets`` (places among the calendar's periods), as the ``moved`` variables move."""
+    """For ``targets``, which are places among the calendar's periods.
+
+    ``moved`` has the variables that will move, each with its real path or with None.
+    """
 
     def __init__(
         self,
@@ -36,7 +43,7 @@ class Counterfactual:
         specification: Specification,
         made: Forecasts,
         targets: Ints,
-        moved: Collection[str],
+        moved: Mapping[str, Floats | None],
     ) -> None:
         self._specification = specification
         self._regressions = {
@@ -63,7 +70,12 @@ class _Band:
 
 class _Regression:
     def __init__(
-        self, exercise: Exercise, model: Model, horizon: int, targets: Ints, moved: Collection[str]
+        self,
+        exercise: Exercise,
+        model: Model,
+        horizon: int,
+        targets: Ints,
+        moved: Mapping[str, Floats | None],
     ) -> None:
         self._model, self._target, self._horizon = model, exercise.target, horizon
         self._count, self._bands = len(targets), list[_Band]()
@@ -88,13 +100,19 @@ class _Regression:
             self._terms += [(name, horizon - 1) for name in model.variables]
             columns.insert(1, lag_choice.explained_columns(design, model, known.variables, horizon))
 
+        reach, so_far = np.ones(len(terms)), places <= targets[-1]
+        for column, term in enumerate(self._terms[: len(terms)]):
+            if term and (path := moved.get(term[0])) is not None:
+                estimates = known.variables[term[0]][so_far]
+                reach[column] += _revision_slope(estimates, path, places[so_far] - term[1])
+
         for band in _slices(len(targets), _ORIGINS_PER_BAND):
             estimating = origins[band] if len(design.rows) > 1 else np.array([0])
             joined = np.concatenate([part[estimating] for part in columns], axis=-1)
             rows, now = design.rows[estimating], design.now[origins[band]][:, order]
             judged = rows & ~np.isnan(joined.sum(axis=-1))
             forecasting, *choosing = (
-                Refit(np.nan_to_num(joined), used, now, targets[band], self._fixed)
+                Refit(np.nan_to_num(joined), used, now, targets[band], self._fixed, reach)
                 for used in ([rows] if (judged == rows).all() else [rows, judged])
             )
             counts = judged.sum(axis=-1, keepdims=True)
@@ -139,6 +157,20 @@ class _Regression:
         best = lag_choice.best_candidate(model, explained, band.rows, self._fixed)
         sizes = lag_choice.candidates(model)[1][best] - self._fixed
         return np.asarray(np.take_along_axis(refitted.forecasts, sizes[None], axis=0)[0])
+
+
+def _revision_slope(estimates: Floats, path: Floats, periods: Ints) -> float:
+    """Of each origin's estimate of one of ``periods``, less the path, on the path."""
+    gaps = estimates - path
+    known = ~np.isnan(gaps)
+    # What shifts all of a vintage's history is a change of base, and no revision.
+    base = np.where(known, gaps, 0.0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    revisions = gaps[np.arange(len(periods)), periods] - base
+    values = path[periods][~np.isnan(revisions)]
+    if len(values) < _FEWEST_REVISIONS or not np.ptp(values):
+        return 0.0
+    values = values - values.mean()
+    return float(np.clip(values @ revisions[~np.isnan(revisions)] / (values @ values), -1, 1))
 
 
 def lagged(move: Floats, periods: int) -> Floats:

@@ -81,3 +81,16 @@ class Outcomes:
         cut = None if through is None else np.array([through])
         variables = self.panel.variables(self.formulas, names, last, cut)
         return {name: values[0] for name, values in variables.items()}
+
+    def one_sided(self, name: str, through: int | None = None) -> Floats:
+        """A variable in the last vintage, with each period computed as if it were the newest."""
+        calendar = self.panel.calendar
+        periods = (
+            calendar.periods if through is None else calendar.periods[calendar.periods <= through]
+        )
+        last = np.full_like(periods, calendar.last_vintage)
+        values = np.full(len(calendar.periods), np.nan)
+        values[: len(periods)] = np.diagonal(
+            self.panel.variables(self.formulas, [name], last, periods)[name]
+        )
+        return values

@@ -91,8 +91,8 @@ def target_equation(
 
 
 def linear_filter(x: Floats, y: Floats, most_lags: int, nearly: bool) -> Floats | None:
-    """The weights with x_t = c + Σ w_j y_(t−j), if there are any. Changes hide no error in a trend."""
-    x, y = np.diff(x), np.diff(y)
+    """The weights with x_t = c + Σ w_j y_(t−j), if there are any."""
+    x, y = np.diff(x), np.diff(y)  # In levels, a trend would make any fit look close.
     for lags, tolerance in [(1, _EXACT), (most_lags, _NEARLY if nearly else _EXACT)]:
         lags = min(lags, int((~np.isnan(x + y)).sum()) // 4)
         design = np.column_stack([_lag(y, lag) for lag in range(lags + 1)])

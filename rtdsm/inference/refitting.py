@@ -30,12 +30,15 @@ class Refit:
 
     Origins that share one estimation, as on a fixed window, give ``columns`` and ``rows`` a first
     axis of 1. ``now`` (origins, k) is what each forecast is made from, and ``targets`` its period.
+    ``reach`` (k) is how much of a regressor's move reaches ``now``.
     """
 
-    def __init__(self, columns: Floats, rows: Flags, now: Floats, targets: Ints, fixed: int):
+    def __init__(
+        self, columns: Floats, rows: Flags, now: Floats, targets: Ints, fixed: int, reach: Floats
+    ):
         used = np.flatnonzero(rows.any(axis=0))
         self._span = slice(used[0], used[-1] + 1)
-        self._fixed, self._targets = fixed, targets
+        self._fixed, self._targets, self._reach = fixed, targets, reach
         self._rows = rows[:, self._span].astype(float)
         columns = np.where(rows[:, self._span, None], columns[:, self._span], 0.0)
         q, r = np.linalg.qr(columns[..., :fixed])
@@ -71,7 +74,7 @@ class Refit:
         surprises = self._now - predicted[:regressors]
         for j in range(regressors):
             if j in moved:
-                surprises[j] += moves[j + fixed][self._targets]
+                surprises[j] += self._reach[j + fixed] * moves[j + fixed][self._targets]
             if j:
                 surprises[j] -= (triangle[:j, j] * surprises[:j]).sum(axis=0)
             surprises[j] /= np.where(triangle[j, j] > 0, triangle[j, j], np.inf)

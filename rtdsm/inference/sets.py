@@ -97,6 +97,16 @@ def reality_check(differentials: Floats, blocks: Blocks, draws: Draws) -> tuple[
     return np.sqrt(n) * mean[..., 0].max(axis=-1), np.concatenate(maxima, axis=-1) / np.sqrt(n)
 
 
+def on_one_scale(statistics: Floats, simulated: Floats) -> tuple[Floats, Floats]:
+    """Give every model's draws the median and upper decile of the model that stands out most."""
+    median, decile = np.quantile(simulated, [0.5, 0.9], axis=1)
+    spread = np.where(decile > median, decile - median, np.inf)
+    scores = (np.column_stack([statistics, simulated]) - median[:, None]) / spread[:, None]
+    best = np.argmax(scores[:, 0])
+    rescaled = median[best] + (decile - median)[best] * scores
+    return rescaled[:, 0], rescaled[:, 1:]
+
+
 def step_down(statistics: Floats, simulated: Floats, level: float) -> tuple[Floats, Floats]:
     """Romano and Wolf's (2005) StepM: adjusted p-values, and the critical value that each met.
 

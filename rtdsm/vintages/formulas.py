@@ -32,6 +32,7 @@ class _Operation:
     apply: Callable[..., Floats]
     operands: tuple["_Node", ...]
     settings: tuple[float, ...] = ()
+    two_sided: bool = False
 
 
 _Node: TypeAlias = _Operation | str | float
@@ -79,6 +80,11 @@ class Formulas:
             return True
         uses = self._uses[name]
         return bool(uses) and all(self.is_made_from(used, source) for used in uses)
+
+    def is_two_sided(self, name: str) -> bool:
+        """Whether a period's value depends on later periods, as a filter's does."""
+        trees = [self._trees[used] for used in self.needed_for([name]) if used in self._trees]
+        return any(map(_is_two_sided, trees))
 
     def compute(
         self, names: Collection[str], series: Mapping[str, Floats], place: Callable[[int, int], str]
@@ -134,6 +140,12 @@ def _names(node: _Node) -> set[str]:
     return {node} if isinstance(node, str) else set()
 
 
+def _is_two_sided(node: _Node) -> bool:
+    return isinstance(node, _Operation) and (
+        node.two_sided or any(map(_is_two_sided, node.operands))
+    )
+
+
 def _parse(text: str, known: list[str]) -> _Node:
     if len(text) > _MAX_LENGTH:
         raise InputError(f"the formula is over {_MAX_LENGTH} characters. Split it into variables.")
@@ -172,7 +184,7 @@ def _build(node: ast.expr, known: dict[str, str]) -> _Node:
             function = FUNCTIONS[name.lower()]
             settings = _settings(name.lower(), arguments, text)
             series = tuple(_build(one, known) for one in arguments[: function.series])
-            return _Operation(text, function.apply, series, settings)
+            return _Operation(text, function.apply, series, settings, function.two_sided)
     raise InputError(
         f"'{text}' is not allowed. A formula has numbers, names, + - * / ** and the functions "
         f"{', '.join(FUNCTIONS)}."

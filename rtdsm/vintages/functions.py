@@ -65,6 +65,7 @@ class Function:
     default: int | None = None
     whole: bool = True
     series: int = 1
+    two_sided: bool = False  # Whether a period's value depends on later ones.
 
 
 FUNCTIONS = {
@@ -78,6 +79,6 @@ FUNCTIONS = {
     "pct_change": Function(lambda x, n: 100 * (x / shift(x, n) - 1), "periods", 1),
     "rolling_sum": Function(rolling_sum, "periods"),
     "rolling_mean": Function(lambda x, n: rolling_sum(x, n) / n, "periods"),
-    "hp_cycle": Function(hp_cycle, "smoothing", whole=False),
-    "hp_trend": Function(lambda x, s: x - hp_cycle(x, s), "smoothing", whole=False),
+    "hp_cycle": Function(hp_cycle, "smoothing", whole=False, two_sided=True),
+    "hp_trend": Function(lambda x, s: x - hp_cycle(x, s), "smoothing", whole=False, two_sided=True),
 }

@@ -9,8 +9,8 @@ import numpy as np
 from rtdsm.forecasting.model import Model, Window
 from rtdsm.inference.realtime import Scheme
 from rtdsm.simulation import measures
+from rtdsm.simulation.design import Cell
 from rtdsm.simulation.experiment import (
-    Cell,
     Experiment,
     Scaled,
     autoregression,

@@ -38,7 +38,7 @@ _RIVALS_IN_POWER = """scaled_revision_bootstrap revision_bootstrap realtime_nest
     mse_f mse_t enc_new enc_t""".split()
 
 
-def _model(keys: Mapping[str, Any] | None = None, **regressors: int) -> dict[str, Any]:
+def _model(keys: Mapping[str, Any] | None = None, /, **regressors: int) -> dict[str, Any]:
     return {"regressors": regressors, **(keys or {})}
 
 
@@ -131,12 +131,21 @@ def _no_content() -> Iterator[Trial]:
     )
     yield replace(
         _BASE,
+        design="a predictor revised by news",
+        process=_roots(y=0.8, x=0.8),
+        revisions=News(0.6, 8),
+    )
+    gap = replace(
+        _BASE,
         design="a real-time Hodrick-Prescott gap",
         process=_roots(y=0.8, x=0.4),
         twist=twists.trending_predictor,
         models=_pair(_model(y=1), _model(y=1, gap=1)),
         keys={"variables": {"gap": "hp_cycle(x, 1600)"}},
     )
+    yield gap
+    related = replace(_roots(y=0.5, x=0.3), covariance=[[1, 0.5], [0.5, 1]])
+    yield replace(gap, design="that gap, correlated shocks, four steps", process=related, horizon=4)
 
 
 def _other_models() -> Iterator[Trial]:

@@ -31,8 +31,9 @@ def sizes(cells: pd.DataFrame) -> pd.DataFrame:
 def findings(cells: pd.DataFrame) -> Iterator[str]:
     for row in sizes(cells[cells["leads"].fillna(False)]).to_dict("records"):
         yield (
-            f"{row['test']}, where it leads: size from {row['lowest']:.3f} to {row['highest']:.3f}; "
-            f"{row['on_target']} of {row['cells']} cells between {LOWEST} and {HIGHEST}."
+            f"{row['test']}, where it leads: size from {row['lowest']:.3f} to "
+            f"{row['highest']:.3f}; {row['on_target']} of {row['cells']} cells between "
+            f"{LOWEST} and {HIGHEST}."
         )
     every = sizes(cells)
     if len(every):
@@ -46,5 +47,6 @@ def findings(cells: pd.DataFrame) -> Iterator[str]:
     if len(gaps):
         yield (
             f"placebo: its power is within 0.05 of the best other test's size-adjusted power in "
-            f"{(gaps <= 0.05).sum()} of {len(gaps)} cells; it falls short by {gaps.max():.2f} at most."
+            f"{(gaps <= 0.05).sum()} of {len(gaps)} cells; it falls short by "
+            f"{gaps.max():.2f} at most."
         )

@@ -1,4 +1,4 @@
-"""What real data have and a Gaussian vector autoregression lacks. Each changes vintages in place."""
+"""What real data have and a Gaussian vector autoregression lacks. Each works in place."""
 
 from dataclasses import dataclass
 
@@ -46,7 +46,7 @@ class Volatile:
 
 def skewed_predictor(known: Vintages, generator: np.random.Generator) -> None:
     """x jumps up and drifts down, like unemployment."""
-    shocks = generator.chisquare(1, known["x"].shape[1]) - 1
+    shocks = generator.standard_normal(known["x"].shape[1:]) ** 2 - 1
     known["x"][:] = autoregressed(shocks, 0.95)
 
 

@@ -1,0 +1,260 @@
+"""The placebo and own-lag tests, against plain loops that refit every forecast."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import slow
+from helpers import MODELS, economy, forecasts, rows
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rtdsm
+from rtdsm.comparison import placebo
+from rtdsm.comparison.case import Case, Pair
+from rtdsm.forecasting.counterfactual import Counterfactual
+from rtdsm.inference import placebo as made_up
+from rtdsm.inference.result import Draws
+
+ROLLING = {"scheme": "rolling", "window": 25}
+X_AND_Z = {"regressors": {"x": 3, "y": 3, "z": 3}}
+KINDS = {
+    "plain": MODELS["with_x"],
+    "several": {"regressors": {"x": [0, 2], "y": 1, "z": 2}},
+    "no intercept": {"regressors": {"x": 1}, "intercept": False},
+    "rolling": MODELS["with_x"] | {"estimation": ROLLING},
+    "fixed": MODELS["with_x"] | {"estimation": {"scheme": "fixed"}},
+    "excluding": MODELS["with_x"] | {"estimation": {"exclude": ["1998Q1", "2001Q2"]}},
+    "bounded": MODELS["with_x"] | {"bounds": [-0.2, 5.2]},
+    "aic": X_AND_Z | {"select_lags": "aic"},
+    "var_aic": X_AND_Z | {"select_lags": "var_aic", "estimation": {"scheme": "fixed"}},
+    "var_bic": X_AND_Z | {"select_lags": "var_bic"},
+    "pool": {"combine": "median", "of": ["ar", "plain", "bounded", "aic"], "bounds": [None, 6]},
+}
+
+
+@pytest.mark.parametrize("moved", ["x", "xz", "y", "xy"])
+@pytest.mark.parametrize(
+    ("horizon", "target"),
+    [(1, {"variable": "y"}), (3, {"variable": "y", "form": "average_change", "scale": "w"})],
+)
+def test_refitting_gives_the_forecasts_of_a_study_on_the_moved_data(moved, horizon, target):
+    data = economy(periods=100) | {"w": economy(seed=1, periods=100)["z"]}
+    data["z"].iloc[12] = np.nan
+    keys = {"models": {"ar": MODELS["ar"]} | KINDS, "horizons": horizon, "target": target}
+    analysis = forecasts(data, **keys)._analysis
+    generator = np.random.default_rng(0)
+    moves = {name: generator.standard_normal((100, 2)) for name in moved}
+    for draw in range(2):
+        shifted = {name: data[name].add(move[:, draw], axis=0) for name, move in moves.items()}
+        again = forecasts(data | shifted, **keys)._analysis
+        for name in KINDS:
+            one = analysis.contender(name, horizon)
+            targets = np.flatnonzero(~np.isnan(one.values))[3:]
+            refit = Counterfactual(
+                one.exercise, one.specification, one.forecasts, targets, dict.fromkeys(moves)
+            )
+            expected = again.contender(name, horizon).values[targets]
+            np.testing.assert_allclose(refit.forecasts(moves)[:, draw], expected, atol=1e-8)
+
+
+def equation(x, others):
+    """The method's first two steps, and the fitted equation as a function of x's past."""
+
+    def design(q):
+        own = [x.shift(lag) for lag in range(1, q + 1)]
+        rest = [one.shift(lag) for one in others for lag in range(q + 1)]
+        return pd.concat([*own, *rest], axis=1).assign(constant=1.0)
+
+    def aic(q):
+        residuals = x[6:] - design(q)[6:] @ slow.ols(design(q)[6:], x[6:])
+        return len(residuals) * np.log(residuals @ residuals) + 2 * design(q).shape[1]
+
+    q = min(range(1, 7), key=aic)
+    regressors, y = design(q)[q:].to_numpy(), x[q:].to_numpy()
+    n, k = regressors.shape
+    own = slow.ols(regressors, y)[:q]
+    own[0] += min((1 + 3 * own.sum()) / n, 1 - own.sum())
+    left = y - regressors[:, :q] @ own
+    fitted = regressors[:, q:] @ slow.ols(regressors[:, q:], left)
+    return own, fitted, (left - fitted) * np.sqrt(n / (n - k))
+
+
+def recursion(real, own, fitted, shocks):
+    path = list(real[: len(own)])
+    for level, shock in zip(fitted, shocks, strict=True):
+        path.append(level + shock + sum(a * path[-1 - lag] for lag, a in enumerate(own)))
+    return pd.Series(path, real.index)
+
+
+def mse_f(actual, small, large):
+    both = pd.concat([actual - small, actual - large], axis=1).dropna().to_numpy()
+    return slow.statistics(*both.T, 0)[0]
+
+
+def by_target(made, horizon):
+    return made.set_axis(pd.PeriodIndex(made.index, freq="Q") + horizon - 1)
+
+
+def pair_case(made, benchmark, model, horizon):
+    analysis = made._analysis
+    both = [analysis.contender(name, horizon) for name in (benchmark, model)]
+    pair = Pair(*both, "nested", analysis.scoring.settings)
+    return Case(pair, next(analysis.scoring.cells(both[0])).actual)
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "horizon"),
+    [
+        ({"y": 1}, {"y": 2, "x": 1}, 1),
+        ({}, {"x": 2, "z": 1}, 1),
+        ({"y": 1, "z": 1}, {"y": 1, "z": 1, "x": 1}, 2),
+    ],
+)
+def test_the_draws_are_those_of_a_plain_loop(small, large, horizon):
+    data, draws = economy(periods=64), Draws(99, 3)
+    models = {"small": {"regressors": small}, "large": {"regressors": large}}
+    keys = {"seed": 3, "tests": {"draws": 99}, "estimation": {"start": "1990Q2"}}
+    made = forecasts(data, models=models, horizons=horizon, **keys)
+    ours = placebo.placebo_draws(pair_case(made, "small", "large", horizon))
+
+    final = {name: frame.iloc[:, -1] for name, frame in data.items()}
+    actual = rtdsm.Vintages.from_pandas(data["y"]).release(1)
+    benchmark = by_target(slow.forecasts(data, models["small"], horizon), horizon)
+    others = [final[name] for name in dict.fromkeys(["y", *small])]
+    signs = next(made_up.signs(64, 0, draws))
+    for draw in range(3):
+        moves, reach = {}, {}
+        for name in large.keys() - {"y", *small}:
+            own, fitted, residuals = equation(final[name], others)
+            shocks = residuals * signs[len(own) :, draw]
+            moves[name] = recursion(final[name], own, fitted, shocks) - final[name]
+            gaps = data[name].sub(final[name], axis=0)
+            gaps = (gaps - gaps.mean()).loc[:, "2000Q1" : str(final[name].index[-horizon])]
+            for lag in range(large[name]):
+                periods = pd.PeriodIndex(gaps.columns, freq="Q") - 1 - lag
+                revisions = [gaps.loc[t, v] for t, v in zip(periods, gaps.columns, strict=True)]
+                reach[name, lag] = np.polyfit(final[name][periods], revisions, 1)[0]
+        moved = data | {name: data[name].add(move, axis=0) for name, move in moves.items()}
+        terms = [None, *((name, lag) for name, lags in large.items() for lag in range(lags))]
+        made_again = {}
+        for origin, sample, now in slow.regressions(moved, models["large"], horizon):
+            t = pd.Period(origin) - 1
+            extra = [reach[one] * moves[one[0]][t - one[1]] if one in reach else 0 for one in terms]
+            slopes = slow.ols(sample.drop(columns="target"), sample["target"])
+            made_again[origin] = (now + extra) @ slopes
+        expected = mse_f(actual, benchmark, by_target(pd.Series(made_again), horizon))
+        assert ours[draw] == pytest.approx(expected, rel=1e-7)
+    found = rows(made, "small", "large").loc["placebo"]
+    assert found["p_value"] == (1 + (ours >= found["statistic"]).sum()) / 100
+
+
+@pytest.mark.parametrize("form", ["level", "change"])
+def test_the_own_lag_draws_are_those_of_a_plain_loop(form, monkeypatch):
+    data, name = economy(periods=64), "y" if form == "level" else "dy"
+    models = {"small": {"regressors": {name: 1}}, "large": {"regressors": {name: 3}}}
+    target = {"variable": "y", "form": form}
+    made = forecasts(data, models=models, variables={"dy": "diff(y)"}, target=target)
+    kept, judge = [], placebo.judge
+    monkeypatch.setattr(placebo, "judge", lambda *given: kept.append(given[3]) or judge(*given))
+    rows(made, "small", "large", only="own_lag_bootstrap")
+
+    y = data["y"].iloc[:, -1]
+    series = y if form == "level" else y.diff()
+    lags = pd.concat([series.shift(lag) for lag in (1, 2, 3)], axis=1).assign(constant=1.0).dropna()
+    explained, n = series[lags.index], len(lags)
+    slope, constant = slow.ols(lags.iloc[:, [0, -1]], explained)
+    residuals = (explained - lags @ slow.ols(lags, explained)) * np.sqrt(n / (n - 4))
+    signs = next(made_up.signs(64, 0, Draws(99)))[-n:]
+    for draw in range(2):
+        path = recursion(series[-n - 1 :], [slope], [constant] * n, residuals * signs[:, draw])
+        move = (path - series).fillna(0.0)
+        moved = data["y"].add(move if form == "level" else move.cumsum(), axis=0)
+        vintages = {"y": moved, "dy": moved.diff()}
+        actual = rtdsm.Vintages.from_pandas(vintages[name]).release(1)
+        both = [
+            by_target(slow.forecasts(vintages, one, 1, form=form), 1) for one in models.values()
+        ]
+        assert kept[0][draw] == pytest.approx(mse_f(actual, *both), rel=1e-7)
+
+
+def test_the_draws_do_not_depend_on_their_blocks_or_on_being_kept(monkeypatch):
+    settings = {"releases": [1, 3], "samples": {"late": ["2004Q1", None], "all": [None, None]}}
+    whole = rows(forecasts(), "ar", "with_z", only="placebo", **settings)
+    monkeypatch.setattr(made_up, "_CELLS_PER_BLOCK", 90 * 7)
+    monkeypatch.setattr(placebo, "_MOST_CELLS_KEPT", 0)
+    pd.testing.assert_frame_equal(
+        rows(forecasts(), "ar", "with_z", only="placebo", **settings), whole
+    )
+
+
+@given(st.integers(0, 99), st.floats(1e-3, 1e4), st.floats(-50, 50))
+def test_the_predictors_units_do_not_matter(seed, scale, offset):
+    data = economy(seed)
+    rescaled = data | {"z": -scale * (data["z"] + offset)}
+    found = [rows(forecasts(one), "ar", "with_z", only="placebo") for one in (data, rescaled)]
+    assert found[0]["p_value"].item() == found[1]["p_value"].item()
+    assert found[0]["critical_value"].item() == pytest.approx(
+        found[1]["critical_value"].item(), 1e-5
+    )
+
+
+def test_an_outlier_at_the_end_leaves_no_explosive_placebo():
+    x = economy()["x"].iloc[:, -1].to_numpy().copy()
+    x[-2:] += [15, 60]
+    y = economy()["y"].iloc[:, -1].to_numpy()
+    fitted = made_up.predictor_equation(x, [y], np.ones(90, dtype=bool))
+    assert np.abs(np.roots([1, *-fitted.own])).max() == pytest.approx(1)
+    assert np.abs(fitted.moves(next(made_up.signs(90, 0, Draws(99))))).max() < 500
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "lead", "predictors"),
+    [
+        ({"y": 1}, {"y": 3, "x": 2, "z": 1}, "placebo", "x | z"),
+        ({"dy": 1}, {"dy": 2, "mixed": 1}, "placebo", "mixed"),
+        ({"x": 1}, {"x": 1, "dx": 1, "z": 1}, "placebo", "z"),
+        ({"y": 1}, {"y": 1, "smooth": 1}, "own_lag_bootstrap", ""),
+        ({"x": 1}, {"x": 3}, "own_lag_bootstrap", ""),
+        ({"sum": 1}, {"x": 1, "z": 1}, "own_lag_bootstrap", ""),
+        ({"y": 1}, {"y": 1, "gap": 1}, "track_record", ""),
+    ],
+)
+def test_only_what_comes_from_outside_is_redrawn(small, large, lead, predictors):
+    variables = {"dy": "diff(y)", "dx": "diff(x)", "mixed": "x - y", "sum": "x + z"}
+    variables |= {"smooth": "rolling_mean(y, 4)", "gap": "hp_cycle(y, 1600)"}
+    models = {"small": {"regressors": small}, "large": {"regressors": large}}
+    found = rows(forecasts(models=models, variables=variables), "small", "large").query("leads")
+    assert (found.index.item(), found["predictors"].item()) == (lead, predictors)
+
+
+def test_a_filtered_predictor_is_modelled_as_each_period_first_saw_it():
+    made = forecasts(variables={"gap": "hp_cycle(x, 1600)"}, models={"m": {"regressors": ["gap"]}})
+    from statsmodels.tsa.filters.hp_filter import hpfilter
+
+    x = economy()["x"].iloc[:, -1].to_numpy()
+    expected = [hpfilter(x[: t + 1], 1600)[0][-1] for t in range(10, 90)]
+    np.testing.assert_allclose(made._analysis.outcomes.one_sided("gap")[10:], expected, atol=1e-8)
+
+
+def test_the_joint_placebo_takes_the_largest_in_each_draw():
+    models = {"ar": MODELS["ar"]} | {name: {"regressors": {"y": 1, name: 1}} for name in "xz"}
+    made = forecasts(economy(seed=2, effect=0.35), models=models, tests={"draws": 99})
+    cases = [pair_case(made, "ar", name, 1) for name in "xz"]
+    largest = np.max([placebo.placebo_draws(case) for case in cases], axis=0)
+    statistic = max(case.errors.mse_f for case in cases)
+    joint = rows(made, "ar", ["x", "z"]).loc["placebo_max"]
+    assert (joint["statistic"], joint["leads"], joint["passing"]) == (statistic, True, "x")
+    assert joint["p_value"] == (1 + (largest >= statistic).sum()) / 100
+
+
+def test_a_gain_from_lags_does_not_drown_another_models_predictor():
+    data = economy(seed=1, noise=0, periods=200, effect=0.5)
+    seasons = 2.0 * np.resize([1, -1, -1, 1], 200)
+    data["y"] = data["y"].add(seasons, axis=0)
+    models = {"ar": MODELS["ar"], "x": {"regressors": {"y": 1, "x": 1}}}
+    models["lags"] = {"regressors": {"y": 4, "z": 1}}
+    found = rows(forecasts(data, models=models), "ar", ["x", "lags"], draws=199)
+    alone = found.loc["placebo"].set_index("model")
+    assert alone.loc["lags", "statistic"] > 3 * alone.loc["x", "statistic"]
+    assert alone.loc["x", "p_value"] < 0.02 < 0.1 < alone.loc["lags", "p_value"]
+    assert found.loc["placebo_max", "passing"] == "x"
