@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rtdsm.sources.reading import read
     from rtdsm.vintages.public import Vintages
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ArchiveError",

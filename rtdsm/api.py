@@ -10,13 +10,16 @@ import pandas as pd
 
 from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
+from rtdsm.inference.arguments import require_whole
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.sources.catalogue import Places
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.loading import read_study
+from rtdsm.study.notices import warnings
 from rtdsm.study.origins import build_panel
-from rtdsm.study.reporting import results_of
+from rtdsm.study.reporting import with_notices
+from rtdsm.study.rotation import check_table
 from rtdsm.study.schema import Study
 from rtdsm.study.workspace import subject
 from rtdsm.text import counted, listed
@@ -45,6 +48,7 @@ class Forecasts:
         first, last = study.frequency.labels([calendar.first_origin, calendar.last_origin])
         marks = ", simulated data" * study.simulated
         marks += f", look-ahead: {study.information}" * (study.information != "real_time")
+        marks += "".join(f", {told.partition(':')[0]}" for told in warnings(self._analysis))
         return (
             f"<Forecasts of {study.target.variable} by {counted(len(study.models), 'model')}, "
             f"horizons {listed(study.horizons)}, origins {first} to {last}{marks}>"
@@ -55,7 +59,7 @@ class Forecasts:
 class Comparison:
     """The tests of one or more comparisons. It prints as its verdicts."""
 
-    _study: Study
+    _analysis: Analysis
     _tables: Mapping[str, pd.DataFrame]
 
     def tidy(self) -> pd.DataFrame:
@@ -70,9 +74,14 @@ class Comparison:
         """The tests that do not fit each comparison, and why."""
         return self._tables["not_run"].copy()
 
+    def check(self, rotations: int = 100) -> pd.DataFrame:
+        """How often the nested tests reject when the predictors are rotated in time."""
+        require_whole("rotations", rotations, 1)
+        return check_table(self._analysis, rotations)
+
     def summary(self) -> str:
         """The verdicts in plain words."""
-        return Verdicts(results_of(self._study, self._tables["tests"])).summary()
+        return Verdicts(with_notices(self._analysis, self._tables["tests"])).summary()
 
     def __repr__(self) -> str:
         return self.summary()
@@ -86,8 +95,8 @@ class StudyResults(Comparison):
 
     def revisions(self) -> pd.DataFrame:
         """The revision statistics, as in ``revisions.csv``."""
-        measured = tables.revision_table(self.forecasts._analysis)
-        return tables.labelled(measured, self._study, forecast_based=False)
+        measured = tables.revision_table(self._analysis)
+        return tables.labelled(measured, self._analysis.study, forecast_based=False)
 
 
 def forecast(
@@ -127,7 +136,8 @@ def compare(
     }
     given |= {key: value for key, value in changes.items() if value is not None}
     study = Study.of(given | {"comparisons": [{"benchmark": benchmark, "models": models}]})
-    return Comparison(study, _compared(replace(analysis, study=study)))
+    analysis = replace(analysis, study=study)
+    return Comparison(analysis, _compared(analysis))
 
 
 def run_study(
@@ -149,7 +159,7 @@ def run_study(
         else (read_study(Path(study)), Path(study).parent)
     )
     analysis = _analyse(given | overrides, data or {}, Places.checked(folder, map(Path, folders)))
-    return StudyResults(analysis.study, _compared(analysis), forecasts=Forecasts(analysis))
+    return StudyResults(analysis, _compared(analysis), forecasts=Forecasts(analysis))
 
 
 def _analyse(given: dict[str, Any], data: Data, places: Places) -> Analysis:

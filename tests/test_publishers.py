@@ -38,7 +38,7 @@ def test_passing_trouble_is_retried_a_bounded_number_of_times(server, waits, tro
     server.answer = lambda path, query: next(replies, trouble)
     np.testing.assert_array_equal(fetch(PRICES).matrix.values, Y.T)
     assert waits == ([7, 7] if trouble[0] == 429 else [0.5, 1])
-    assert server.requests[0][::2] == ("/PQvQd.xlsx", "rtdsm/0.1.0 (real-time forecast evaluation)")
+    assert server.requests[0][::2] == ("/PQvQd.xlsx", "rtdsm/0.2.0 (real-time forecast evaluation)")
     with pytest.raises(SourceError, match=r"in 4 attempts.*--data-dir"):
         fetch(PRICES)
     assert len(server.requests) == 3 + 4

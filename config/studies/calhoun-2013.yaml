@@ -76,6 +76,9 @@ models:                         # _ct is bounded below at zero, as Campbell and 
   median: {combine: median, of: *all}
 tests:
   level: 0.10
-  only: [mixed_window, mixed_window_hac, stepm, clark_west, diebold_mariano]
+  only: [                       # The paper's tests, and those that a verdict needs.
+    mixed_window, mixed_window_hac, stepm, clark_west, diebold_mariano,
+    track_record, track_record_max, placebo, placebo_max,
+  ]
 revisions: {variables: [premium]}
 seed: 1

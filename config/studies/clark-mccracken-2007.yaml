@@ -31,7 +31,7 @@ samples:
 comparisons:
   - {benchmark: growth, models: [gap]}      # Table 7
   - {benchmark: ar2, models: [growth]}      # Table 8
-tests: {level: 0.10}
+tests: {level: 0.10, moments: study}        # The paper takes B and S_hh from every origin's rows.
 revisions:                                  # Table 6
   variables: [quarterly_growth, gap, d_inflation]
   releases: [1, 2, 9]

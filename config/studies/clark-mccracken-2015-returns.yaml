@@ -56,6 +56,9 @@ models:
 tests:
   level: 0.10
   draws: 9999
-  only: [revision_bootstrap, no_predictability_bootstrap, finite_sample_bootstrap, nonparametric_bootstrap, max_t]
+  only: [                       # The paper's tests, and those that a verdict needs.
+    revision_bootstrap, no_predictability_bootstrap, finite_sample_bootstrap,
+    nonparametric_bootstrap, max_t, track_record, track_record_max, placebo, placebo_max,
+  ]
 revisions: {variables: [excess_return]}
 seed: 1

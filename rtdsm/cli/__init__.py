@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rtdsm import __version__
-from rtdsm.cli import audit, files, running
+from rtdsm.cli import audit, check, files, running
 from rtdsm.errors import RtdsmError, disk_errors
 
 
@@ -40,6 +40,7 @@ for command in (
     files.init,
     running.run,
     running.update,
+    check.check,
     files.read,
     audit.log,
     audit.diff,

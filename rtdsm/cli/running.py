@@ -47,11 +47,7 @@ def run(
         click.echo(f"Note: the lock file holds its own study, so {study} is not read.", err=True)
     workspace, launch = _prepare(study, directory, data_dir, lock, snakemake_arguments, verbose)
     with exclusive(directory):
-        for notice in workspace.unarchived_files():
-            click.echo(f"Note: {notice}", err=True)
-        if launch.makes_results:
-            for name in workspace.fetch_lacking():
-                click.echo(f"Fetching {name}.", err=True)
+        take_from_archive(workspace, fetch=launch.makes_results)
         _make(workspace, launch, tell_changes=bool(lock))
 
 
@@ -141,7 +137,14 @@ def simulate(
         click.echo(f"Cells: {results / 'cells.csv'}\nPage: {results / 'report.html'}")
 
 
-def _study_file(study: Path | None, directory: Path) -> Path:
+def take_from_archive(workspace: Workspace, *, fetch: bool = True) -> None:
+    for notice in workspace.unarchived_files():
+        click.echo(f"Note: {notice}", err=True)
+    for name in workspace.fetch_lacking() if fetch else ():
+        click.echo(f"Fetching {name}.", err=True)
+
+
+def study_file(study: Path | None, directory: Path) -> Path:
     if study is None:
         usual = [directory / "study.yaml", Path("study.yaml"), Path("config/config.yaml")]
         if found := next(filter(Path.is_file, usual), None):
@@ -168,7 +171,7 @@ def _prepare(
     from rtdsm.cli.launch import Launch
     from rtdsm.study.workspace import Workspace
 
-    path = lock or _study_file(study, directory)
+    path = lock or study_file(study, directory)
     workspace = Workspace.open(directory, path, data_dir, lock)
     config: dict[str, object] = {"lock" if lock else "study": str(path.absolute())}
     if workspace.places.data_folders:

@@ -81,14 +81,15 @@ class Additions:
     @cached_property
     def predictors(self) -> dict[str, placebo.Equation]:
         """The outside predictors, each with its equation. None, if the benchmark needs one."""
-        found, rows = {}, self._equation_rows()
+        found, rows = {}, self.estimated_periods
         for name in self.candidates:
             given = [self.paths[other] for other in self.given]
             if equation := placebo.predictor_equation(self.paths[name], given, rows):
                 found[name] = equation
         return found if self._nested_without(found) else {}
 
-    def _equation_rows(self) -> Flags:
+    @property
+    def estimated_periods(self) -> Flags:
         """The periods whose values enter the larger model's estimation."""
         larger = self.final.contenders[1]
         periods = larger.calendar.periods

@@ -16,10 +16,10 @@ from rtdsm.inference.result import (
     inapplicable,
     mirrored,
     noted,
+    too_few,
 )
 from rtdsm.inference.track_record import runs_in_spells, track_record
 
-_FEW_FORECASTS = 20
 _HURT_BY_SPELLS = ("track_record", "realtime_nonnested")
 
 # The first of these that has a p-value leads. The order is fixed before any result is seen.
@@ -199,6 +199,6 @@ def with_cautions(result: TestResult, case: Case, ignores_revisions: bool) -> Te
         case.errors.loss_differential, case.pair.horizon
     ):
         result = noted(result, SPELLS)
-    if case.p < _FEW_FORECASTS * case.pair.horizon**0.5:
+    if too_few(case.p, case.pair.horizon):
         result = noted(result, f"Only {case.p} forecasts: treat it with care.")
     return with_size(result)

@@ -11,6 +11,7 @@ from rtdsm.inference.result import TestResult, rejects
 from rtdsm.vintages.calendar import Flags
 
 _FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
+_STRIKING = 0.2  # Of the benchmark's MSE: a tenth of its RMSE.
 Retest = Callable[[Case], Iterable[TestResult]]
 
 
@@ -25,9 +26,9 @@ class Episode:
 def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) -> Episode | None:
     """``results`` are the verdict's tests, and ``retest`` runs them on fewer periods.
 
-    Outliers decide if they change a test's answer or supply half the difference. Other periods
-    decide only if they supply half of it and a rejection clearly fails without them: dropping
-    the best year would overturn any narrow one.
+    Outliers decide if they change a test's answer, or supply half of a difference that is
+    significant or striking. Other periods decide only if they supply half of it and a rejection
+    clearly fails without them: dropping the best year would overturn any narrow one.
     """
     answered = [result for result in results if result.p_value is not None]
     if not answered or case.p < _FEWEST_FORECASTS:
@@ -45,14 +46,15 @@ def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) 
     def passes(p_value: float | None, threshold: float) -> bool:
         return p_value is not None and bool(rejects(p_value, threshold))
 
+    rejecting = [result for result in answered if passes(result.p_value, level)]
     if (periods := outlying(d, longest)) is not None:
         found = episode(periods)
-        if abs(d[periods].sum()) >= abs(total) / 2 or any(
+        striking = rejecting or abs(total) >= _STRIKING * np.nansum(case.errors.benchmark**2)
+        if (striking and abs(d[periods].sum()) >= abs(total) / 2) or any(
             passes(one.p_value, level) != passes(found.p_values[one.test], level)
             for one in answered
         ):
             return found
-    rejecting = [result for result in answered if passes(result.p_value, level)]
     if not rejecting:
         return None
     sides = {"model_better": 1.0, "benchmark_better": -1.0, "two_sided": np.sign(total)}

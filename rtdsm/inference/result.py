@@ -20,6 +20,7 @@ Alternative: TypeAlias = Literal["two_sided", "model_better", "benchmark_better"
 EQUAL_ACCURACY = "equal mean squared error in population"
 EQUAL_IN_SAMPLE = "equal expected squared error in samples of this size, estimation error included"
 NO_PREDICTABILITY = "the larger model's extra regressors have no predictive content"
+INAPPLICABLE = "Does not apply: "
 SPELLS = "The lead comes in long spells, which can make this p-value too small."
 IGNORES_REVISIONS = "Ignores revisions, which these data have."
 
@@ -75,7 +76,7 @@ class TestResult:
 
 
 def inapplicable(test: str, reason: str, alternative: Alternative = "two_sided") -> TestResult:
-    note = f"Does not apply: {reason}."
+    note = f"{INAPPLICABLE}{reason}."
     return TestResult(test=test, alternative=alternative, assumptions_met=False, note=note)
 
 
@@ -85,6 +86,10 @@ def noted(result: TestResult, remark: str, *, breaks_assumption: bool = False) -
         return result
     met = result.assumptions_met and not breaks_assumption
     return replace(result, note=f"{result.note} {remark}".lstrip(), assumptions_met=met)
+
+
+def too_few(forecasts: int, horizon: int) -> bool:
+    return bool(forecasts < 20 * horizon**0.5)
 
 
 def mirrored(result: TestResult) -> TestResult:

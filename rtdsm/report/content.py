@@ -1,6 +1,6 @@
 """All that a report is made from, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rtdsm.forecasting.model import Spans
 from rtdsm.vintages.calendar import Floats, Frequency
 from rtdsm.vintages.panel import Calendar
 
@@ -41,6 +42,13 @@ class View(NamedTuple):
     sample: str
 
 
+class Group(NamedTuple):
+    """The models that one comparison sets against a benchmark."""
+
+    benchmark: str
+    models: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Results:
     """The tests, and the little that is needed to put them in words."""
@@ -50,6 +58,9 @@ class Results:
     level: float
     information: str
     simulated: bool
+    sets: Sequence[Group] = ()  # Those of several models.
+    pitfalls: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     @cached_property
     def choices(self) -> dict[str, list[Any]]:
@@ -80,7 +91,7 @@ class Results:
                 f"LOOK-AHEAD (information: {self.information}): {look_ahead}. This is a "
                 "diagnostic, not a real-time result."
             )
-        return warnings
+        return [*warnings, *self.pitfalls]
 
     @property
     def stamp(self) -> str:
@@ -90,6 +101,7 @@ class Results:
             marks.append(f"Look-ahead: {self.information}")
         elif (self.tests["look_ahead"] != "").any():
             marks.append("Look-ahead at origins that borrow the next vintage")
+        marks += dict.fromkeys(told.partition(":")[0].capitalize() for told in self.pitfalls)
         return ". ".join(marks)
 
 
@@ -98,6 +110,7 @@ class Content:
     title: str
     horizons: list[int]
     releases: list[str]
+    samples: Mapping[str, Spans]
     results: Results
     tables: Mapping[str, pd.DataFrame]
     target: str  # In words.

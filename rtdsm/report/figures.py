@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
+from rtdsm.forecasting.model import within
 from rtdsm.report.canvas import (
     BLUE,
     GREY,
@@ -27,11 +27,18 @@ from rtdsm.text import slug
 from rtdsm.vintages.calendar import Floats
 
 _FORECAST_LINES = 3
-_PLAIN = {"gid": "Ignoring revisions", "color": ORANGE, "marker": "o", "mfc": "white", "lw": 1.2}
-_ADJUSTED = {"gid": "Allowing for them", "color": BLUE, "marker": "s", "lw": 2.4}
-_INTERVALS: list[tuple[tuple[str, ...], float, dict[str, Any]]] = [
-    (("diebold_mariano",), -0.16, _PLAIN),
-    (("realtime_nonnested", "realtime_nested"), 0.16, _ADJUSTED),
+_RECORD = {"gid": "The record", "color": BLUE, "marker": "s", "lw": 2.4}
+_MODEL = {
+    "gid": "Allowing for estimation",
+    "color": ORANGE,
+    "marker": "o",
+    "mfc": "white",
+    "lw": 1.2,
+}
+# Only the verdict's own tests, so that no bar can contradict a label.
+_INTERVALS: list[tuple[str, float, dict[str, Any]]] = [
+    ("track_record", 0.0, _RECORD),
+    ("realtime_nonnested", 0.27, _MODEL),
 ]
 
 
@@ -53,7 +60,7 @@ class Figures:
         return {
             key: rows.set_index("target")
             .reindex(labels)
-            .assign(year=calendar.frequency.years(periods))
+            .assign(period=periods, year=calendar.frequency.years(periods))
             for key, rows in groups
         }
 
@@ -73,9 +80,8 @@ class Figures:
         chart = Chart(
             f"intervals-{_name(view)}",
             "Gain in mean squared error, % of the benchmark's",
-            f"Right of zero, the model did better. Bars are {1 - level:.0%} intervals. For nested "
-            "models the adjusted one holds only if the extra regressors have no content, so read "
-            "it as a test.",
+            f"Right of zero, the model did better. Bars are {1 - level:.0%} intervals for one "
+            "pair at a time. A nested model's test gives no interval.",
         )
         roomy = len(pairs) <= 8
         labels = [shortened(self._pair_label(*pair), 22) for pair in pairs]
@@ -85,8 +91,8 @@ class Figures:
             chart, self._subtitle(view), height=height, left=left, legend=1
         ) as axes:
             axes.axvline(0, color=INK, linewidth=0.8)
-            for tests, offset, style in _INTERVALS:
-                ends = np.array([self._interval(pair, view, tests) for pair in pairs])
+            for test, offset, style in _INTERVALS:
+                ends = np.array([self._interval(pair, view, test) for pair in pairs])
                 if not np.isnan(ends).all():
                     places = np.repeat(np.arange(len(pairs)) + offset, ends.shape[1])
                     size = 5.5 if roomy else 3.5
@@ -96,13 +102,13 @@ class Figures:
             axes.tick_params(axis="y", length=0)
         return chart
 
-    def _interval(self, pair: tuple[str, str], view: View, tests: tuple[str, ...]) -> Floats:
+    def _interval(self, pair: tuple[str, str], view: View, test: str) -> Floats:
         """Its lower end, middle and upper end, and a NaN to break the line."""
-        z = ndtri(1 - self.content.results.level / 2) * np.array([-1, 0, 1, np.nan])
         for row in self.verdicts.cells[(*pair, view)]:
-            if row["test"] in tests and row["mse_benchmark"] > 0:
+            if row["test"] == test and row["mse_benchmark"] > 0:
                 gain = row["mse_benchmark"] - row["mse_model"]
-                return np.asarray(100 * (gain + z * row["std_error"]) / row["mse_benchmark"])
+                margins = row["critical_value"] * row["std_error"] * np.array([-1, 0, 1, np.nan])
+                return np.asarray(100 * (gain + margins) / row["mse_benchmark"])
         return np.full(4, np.nan)
 
     def cumulative_loss(self, view: View) -> Chart:
@@ -120,14 +126,15 @@ class Figures:
         ) as axes:
             axes.axhline(0, color=INK, linewidth=0.8)
             for place, (pair, style) in enumerate(zip(pairs, line_styles(), strict=False)):
-                lead = self.verdicts.lead(*pair, view)
+                lead = self.verdicts.of(*pair, view).lead
                 if not lead["n"]:
                     continue
                 first, second = (
                     self._paths[name, view.horizon].loc[lead["first_target"] : lead["last_target"]]
                     for name in pair
                 )
-                actual = first[f"actual_{view.release}"]
+                inside = within(first["period"].to_numpy(), self.content.samples[view.sample])
+                actual = first[f"actual_{view.release}"].where(inside)
                 total = (
                     (actual - first["forecast"]) ** 2 - (actual - second["forecast"]) ** 2
                 ).cumsum()

@@ -27,6 +27,10 @@ def save_parquet(frame: pd.DataFrame, path: Path) -> None:
 
 
 def save_csv(frame: pd.DataFrame, path: Path) -> None:
+    write_atomically(path, as_csv(frame).encode())
+
+
+def as_csv(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = [name for name, values in frame.items() if pd.api.types.is_string_dtype(values.dtype)]
     escaped = frame.copy()
@@ -37,7 +41,7 @@ def save_csv(frame: pd.DataFrame, path: Path) -> None:
             if _FORMULA.match(str(value))
         }
         escaped[name] = frame[name].replace(risky) if risky else frame[name]
-    write_atomically(path, escaped.to_csv(index=False, lineterminator="\n").encode())
+    return escaped.to_csv(index=False, lineterminator="\n")
 
 
 def save_table(frame: pd.DataFrame, path: Path) -> None:

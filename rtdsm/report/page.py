@@ -13,17 +13,23 @@ from rtdsm.report import tables, wording
 from rtdsm.report.canvas import Canvas, Chart
 from rtdsm.report.content import Content, View
 from rtdsm.report.figures import Figures
+from rtdsm.report.findings import Outcome
 from rtdsm.report.revision_figures import RevisionFigures
 from rtdsm.report.tables import Table
-from rtdsm.report.verdicts import MOST_IN_HEADLINE, Outcome, Verdict, Verdicts
+from rtdsm.report.verdicts import Verdict, Verdicts
 
 # Beyond this many pairs, each test's row is left to tests.csv.
 _MOST_IN_DETAIL = 12
 _MARKS = {
-    Outcome.MODEL: ("model", "▲"),
-    Outcome.BENCHMARK: ("benchmark", "▼"),
-    Outcome.NEITHER: ("neither", "●"),
+    Outcome.MODEL: ("model sure", "▲"),
+    Outcome.MODEL_RECORD: ("model", "△"),
     Outcome.CONTENT: ("content", "◆"),
+    Outcome.MODEL_MAYBE: ("content", "↗"),
+    Outcome.ALONE: ("neither", "◇"),
+    Outcome.NEITHER: ("neither", "●"),
+    Outcome.BENCHMARK_MAYBE: ("content", "↘"),
+    Outcome.BENCHMARK_RECORD: ("benchmark", "▽"),
+    Outcome.BENCHMARK: ("benchmark sure", "▼"),
     Outcome.UNTESTED: ("untested", "○"),
 }
 
@@ -69,11 +75,10 @@ def build_page(content: Content, verdicts: Verdicts, formats: tuple[str, ...] = 
     ).charts()
     paths = {(h, k): figures.forecasts(h, k) for h in content.horizons for k in content.releases}
     overview, accuracy = tables.verdict_table(verdicts), tables.accuracy_table(content)
-    in_words = results.pairs if len(results.pairs) <= MOST_IN_HEADLINE else []
     panels = [
         _Panel(
             view,
-            [verdicts.of_pair(*pair, view) for pair in in_words],
+            verdicts.cards(view),
             _within(overview, view),
             [figures.intervals(view), figures.cumulative_loss(view)],
             _within(accuracy, view),
@@ -95,6 +100,7 @@ def build_page(content: Content, verdicts: Verdicts, formats: tuple[str, ...] = 
         revision_tables=tables.revision_tables(content),
         irregular=tables.irregular_origins(content),
         not_run=_not_run(content),
+        shown={finding.outcome for finding in verdicts.pairs.values()},
     )
     charts = [chart for panel in panels for chart in panel.charts]
     return Page(html, [*charts, *paths.values(), *revisions])

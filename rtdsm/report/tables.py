@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rtdsm.inference.names import TITLES
+from rtdsm.inference.names import JOINT_TESTS, TITLES, VERDICT_TESTS
 from rtdsm.inference.result import rejects
 from rtdsm.report import wording
 from rtdsm.report.content import Content, View
@@ -60,20 +60,25 @@ def verdict_table(verdicts: Verdicts) -> Table:
     rows = []
     for benchmark, model in verdicts.results.pairs:
         for view in verdicts.results.views:
-            lead = verdicts.lead(benchmark, model, view)
+            finding = verdicts.of(benchmark, model, view)
+            lead, record, episode = finding.lead, finding.record, finding.episode
             with np.errstate(invalid="ignore", divide="ignore"):
                 change = 100 * (np.sqrt(np.divide(lead["mse_model"], lead["mse_benchmark"])) - 1)
             rows.append(
                 {"Benchmark": benchmark, "Model": model, **_where(view), "Forecasts": lead["n"]}
-                | {"RMSE change": change, "Test": TITLES[lead["test"]], "p": lead["p_value"]}
-                | {"Verdict": lead["outcome"]}
+                | {"RMSE change": change, "p (record)": record["p_value"] if record else np.nan}
+                | {"Test": TITLES[lead["test"]], "p": lead["p_value"]}
+                | {"Verdict": str(finding.outcome)}
+                | {"Decided by": episode["episode"] if episode else ""}
             )
-    formats: dict[str, Format] = {"RMSE change": _percent, "p": wording.p_value}
+    formats: dict[str, Format] = dict.fromkeys(["p", "p (record)"], wording.p_value)
     note = (
         "RMSE change is the model's against the benchmark's, in per cent; negative favours the "
-        "model."
+        "model. A verdict allows for the other models tried; its p-values are the pair's own."
     )
-    return Table("verdicts", "Verdicts", pd.DataFrame(rows), note, formats)
+    return Table(
+        "verdicts", "Verdicts", pd.DataFrame(rows), note, formats | {"RMSE change": _percent}
+    )
 
 
 def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
@@ -101,7 +106,8 @@ def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
     note = (
         f"Model 1 is {benchmark} and model 2 is {model}. Sdd ignores revisions and Ω allows for "
         f"them. * is significant at {level:.0%}: for nested models one-sided, with t(Sdd) and "
-        "MSE-F judged by their simulated limits."
+        "MSE-F judged by their simulated limits. The stars are no verdict: on persistent data "
+        "they come too easily."
     )
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
     name = f"comparison-{slug(benchmark, model)}"
@@ -110,6 +116,7 @@ def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
 
 def every_test(rows: list[Mapping[Any, Any]], title: str) -> Table:
     columns = {"statistic": "Statistic", "p_value": "p", "null_hypothesis": "Null hypothesis"}
+    rows = sorted(rows, key=lambda row: row["test"] not in (*VERDICT_TESTS, *JOINT_TESTS))
     frame = pd.DataFrame(rows)
     side = frame["alternative"].map(
         lambda side: "Two-sided" if side == "two_sided" else "One-sided"

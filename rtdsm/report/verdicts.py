@@ -1,225 +1,144 @@
-"""The tests' answer in plain words.
+"""The verdicts as cards: one label, one sentence of evidence, and at most three caveats.
 
-The headline is always the study's first release and first sample, and the leading test is fixed
-by the kind of comparison. Nothing here looks for the smallest p-value.
+The headline is always the study's first release and first sample.
 """
 
 import math
 import textwrap
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import StrEnum
-from functools import cached_property
-from typing import Any
+from itertools import islice
 
-import numpy as np
-import pandas as pd
+from rtdsm.report import caveats
+from rtdsm.report.content import Group, View
+from rtdsm.report.findings import Finding, Findings, Outcome, Row, answered
+from rtdsm.report.phrases import cite, evidence, label
+from rtdsm.report.wording import ahead, release_name, sample_name
+from rtdsm.text import listed
 
-from rtdsm.inference.names import TITLES
-from rtdsm.inference.result import EQUAL_ACCURACY, EQUAL_IN_SAMPLE, IGNORES_REVISIONS, rejects
-from rtdsm.report.content import Results, View
-from rtdsm.report.wording import ahead, number, p_text, release_name, sample_name
-from rtdsm.text import counted, listed
-
-CELL = ["benchmark", "model", "horizon", "release", "sample"]
 MOST_IN_HEADLINE = 4
-Row = Mapping[Any, Any]
-
-# Each revision-adjusted test, and the same test without the adjustment.
-_UNADJUSTED = {
-    "scaled_revision_bootstrap": "no_predictability_bootstrap",
-    "revision_bootstrap": "no_predictability_bootstrap",
-    "realtime_nested": "mse_t",
-    "realtime_nonnested": "diebold_mariano",
-}
-_ABOUT_ACCURACY = (EQUAL_ACCURACY, EQUAL_IN_SAMPLE)
-_OTHER_QUESTIONS = ("overlap_variance", "overlap_bootstrap", "stepm")
-
-
-class Outcome(StrEnum):
-    MODEL = "model better"
-    BENCHMARK = "benchmark better"
-    NEITHER = "no clear difference"
-    CONTENT = "informative, but no gain"
-    UNTESTED = "not tested"
-
-
-def outcomes(tests: pd.DataFrame, level: float) -> "pd.Series[str]":
-    alternative = tests["alternative"]
-    for_model = (alternative == "model_better") | (
-        (alternative == "two_sided") & (tests["statistic"] > 0)
-    )
-    gained = np.where(for_model, 1, -1) * (tests["mse_benchmark"] - tests["mse_model"]) > 0
-    found = pd.Series(
-        np.where(for_model, Outcome.MODEL, Outcome.BENCHMARK), index=tests.index, dtype=str
-    )
-    found[~gained] = Outcome.CONTENT.value
-    found[~rejects(tests["p_value"], level)] = Outcome.NEITHER.value
-    found[tests["p_value"].isna()] = Outcome.UNTESTED.value
-    return found
-
-
-def describe_cell(row: Row) -> str:
-    return (
-        f"{textwrap.shorten(row['model'], 60)} against {row['benchmark']}, horizon "
-        f"{row['horizon']}, {release_name(row['release'])}, {sample_name(row['sample'])}"
-    )
+_MOST_CAVEATS = 3
+_FOR_A_MODEL = (Outcome.MODEL, Outcome.MODEL_RECORD, Outcome.CONTENT, Outcome.MODEL_MAYBE)
+_FOR_THE_BENCHMARK = (Outcome.BENCHMARK, Outcome.BENCHMARK_RECORD)
 
 
 @dataclass(frozen=True)
 class Verdict:
     heading: str
     outcome: Outcome
-    label: str  # The outcome, with the better model's name.
-    answer: str
+    label: str  # The outcome, with names.
     evidence: str
     caveats: list[str]
 
 
-@dataclass(frozen=True)
-class Verdicts:
-    results: Results
-
-    @cached_property
-    def cells(self) -> dict[tuple[str, str, View], list[Row]]:
-        """The tests' rows by benchmark, model and view."""
-        tests = self.results.tests
-        cells: dict[tuple[str, str, View], list[Row]] = defaultdict(list)
-        for row in tests.assign(outcome=outcomes(tests, self.results.level)).to_dict("records"):
-            view = View(row["horizon"], row["release"], row["sample"])
-            cells[row["benchmark"], row["model"], view].append(row)
-        return dict(cells)
-
-    def lead(self, benchmark: str, model: str, view: View) -> Row:
-        rows = self.cells[benchmark, model, view]
-        return next((row for row in rows if row["leads"]), rows[0])
-
-    @property
-    def headline_views(self) -> list[View]:
-        views = self.results.views
-        return [view for view in views if view[1:] == views[0][1:]]
-
+class Verdicts(Findings):
     def headline(self) -> list[Verdict]:
-        """Every pair at every horizon; or, for many models, a summary for each benchmark."""
-        pairs, views = self.results.pairs, self.headline_views
-        if len(pairs) <= MOST_IN_HEADLINE:
-            return [self.of_pair(*pair, view) for pair in pairs for view in views]
-        benchmarks = dict.fromkeys(benchmark for benchmark, _ in pairs)
-        return [self.of_benchmark(benchmark, view) for benchmark in benchmarks for view in views]
+        """Each card at every horizon."""
+        first = self.results.views[0]
+        by_horizon = [
+            self.cards(first._replace(horizon=horizon))
+            for horizon in self.results.choices["horizon"]
+        ]
+        return [card for cards in zip(*by_horizon, strict=True) for card in cards]
+
+    def cards(self, view: View) -> list[Verdict]:
+        """One for every pair; or, for many models, one for each group of them."""
+        pairs = self.results.pairs
+        groups = self.results.sets if len(pairs) > MOST_IN_HEADLINE else []
+        covered = {(group.benchmark, model) for group in groups for model in group.models}
+        return [
+            *(self.of_group(group, view) for group in groups),
+            *(self.of_pair(*pair, view) for pair in pairs if pair not in covered),
+        ]
 
     def of_pair(self, benchmark: str, model: str, view: View) -> Verdict:
-        lead, rows = self.lead(benchmark, model, view), self.cells[benchmark, model, view]
-        heading = f"{model} against {benchmark}, {ahead(view.horizon, self.results.frequency)}"
-        caveats = [
-            *_on_revisions(lead, rows),
-            *_on_other_tests(lead, rows),
-            *self._on_other_views(benchmark, model, view),
-            *self._on_many_models(benchmark, view, model),
-        ]
-        if lead["look_ahead"]:
-            caveats.append(f"Look-ahead: {lead['look_ahead']}.")
-        outcome = Outcome(lead["outcome"])
-        winner = {Outcome.MODEL: model, Outcome.BENCHMARK: benchmark}.get(outcome)
-        label = f"{winner} is better" if winner else str(outcome)
+        finding = self.of(benchmark, model, view)
         return Verdict(
-            heading, outcome, label, _accuracy(lead), _evidence(lead, self.results.level), caveats
+            f"{model} against {benchmark}, {ahead(view.horizon, self.results.frequency)}",
+            finding.outcome,
+            _with_episode(label(finding.outcome, [finding]), [finding]),
+            evidence(finding),
+            _gravest(caveats.of_pair(self, finding, view)),
         )
 
-    def of_benchmark(self, benchmark: str, view: View) -> Verdict:
-        leads = [self.lead(b, model, view) for b, model in self.results.pairs if b == benchmark]
-        if len(leads) == 1:
-            return self.of_pair(benchmark, leads[0]["model"], view)
-        scored = [lead for lead in leads if lead["n"] and lead["mse_benchmark"]]
+    def of_group(self, group: Group, view: View) -> Verdict:
+        """Its label is the strongest of its pairs', which already allow for the whole group."""
+        found = [self.of(group.benchmark, model, view) for model in group.models]
+        claims = [one for one in found if _claims_for_model(one)]
+        named: list[Finding] = []
+        if claims:
+            outcome = min((one.outcome for one in claims), key=_FOR_A_MODEL.index)
+            named = [one for one in claims if one.outcome == outcome]
+            words = _with_episode(label(outcome, named), named)
+        elif all(one.outcome in _FOR_THE_BENCHMARK for one in found):
+            outcome, named = Outcome.BENCHMARK_RECORD, found
+            words = _with_episode(label(outcome, found), found)
+        elif all(one.outcome == Outcome.UNTESTED for one in found):
+            outcome, words = Outcome.UNTESTED, str(Outcome.UNTESTED)
+        else:
+            outcome, words = Outcome.NEITHER, f"none clearly beats {group.benchmark}"
+        who = listed(group.models) if len(found) <= 3 else f"{len(found)} models"
+        return Verdict(
+            f"{who} against {group.benchmark}, {ahead(view.horizon, self.results.frequency)}",
+            outcome,
+            words,
+            self._joint_evidence(group, view, found),
+            _gravest(self._joint_caveats(found, named, view)),
+        )
+
+    def _joint_evidence(self, group: Group, view: View, found: list[Finding]) -> str:
+        scored = [one.lead for one in found if one.lead["n"] and one.lead["mse_benchmark"]]
         better = [lead for lead in scored if lead["mse_model"] < lead["mse_benchmark"]]
-        answer = f"{len(better)} of {len(leads)} models had smaller errors than {benchmark}."
+        sentence = f"{len(better)} of the {len(found)} had smaller errors than {group.benchmark}"
         if better:
-            best = min(better, key=lambda lead: lead["mse_model"] / lead["mse_benchmark"])
-            answer += f" The largest gain was {_gain(best):.1%}, by {best['model']}."
-        passed = [lead["model"] for lead in leads if lead["outcome"] == Outcome.MODEL]
-        one_by_one = (
-            f"Tested one by one, {len(passed)} beat it at the {self.results.level:.0%} level"
-            f"{': ' * bool(passed)}{listed(passed)}. Among so many, some may do so by chance."
-        )
-        joint = next(self._set_leads(benchmark, view), None) or self._first_step(benchmark, view)
-        caveats = [one_by_one]
-        others = [v for v in self.results.views if v.horizon == view.horizon and v != view]
-        if changed := sum(
-            any(
-                self.lead(benchmark, lead["model"], v)["outcome"] != lead["outcome"] for v in others
-            )
-            for lead in leads
-        ):
-            caveats.append(
-                f"For {changed} of them the verdict depends on the release or the sample."
-            )
-        caveats += [
-            f"Look-ahead: {told}." for told in {lead["look_ahead"] for lead in leads} - {""}
-        ][:1]
-        heading = (
-            f"{len(leads)} models against {benchmark}, "
-            f"{ahead(view.horizon, self.results.frequency)}"
-        )
-        outcome = Outcome(joint["outcome"] if joint else Outcome.UNTESTED)
-        label = "at least one is better" if outcome == Outcome.MODEL else str(outcome)
-        evidence = _together(joint) if joint else "They were not tested together."
-        return Verdict(heading, outcome, label, answer, evidence, caveats)
+            best = min(better, key=_rmse_ratio)
+            sentence += f", {best['model']} by most ({1 - _rmse_ratio(best):.1%})"
+        allowances, cited = self.allowances(group, view), []
+        for test in dict.fromkeys(row["test"] for one in found for row in one.tests):
+            if joint := allowances[test].joint:
+                cited.append(cite(joint))
+            elif row := _best_of(found, test):
+                adjusted = {**row, "p_value": min(row["p_value"] * len(found), 1.0)}
+                cited.append(f"{cite(adjusted)} for {row['model']}, by Bonferroni")
+        if not cited and (other := self._other_joint_test(group, view, found)):
+            cited.append(cite(other))
+        allowing = f"; allowing for trying them all, {', and '.join(cited)}" if cited else ""
+        return f"{sentence}{allowing}."
 
-    def _set_leads(self, benchmark: str, view: View, model: str | None = None) -> Iterator[Row]:
-        """The leading joint test of each set against ``benchmark`` that includes ``model``."""
-        for (first, models, where), rows in self.cells.items():
-            included = model is None or f" | {model} | " in f" | {models} | "
-            if (first, where, rows[0]["relation"]) == (benchmark, view, "set") and included:
-                yield from (r for r in rows if r["leads"] and r["outcome"] != Outcome.UNTESTED)
-
-    def _first_step(self, benchmark: str, view: View) -> Row | None:
+    def _other_joint_test(self, group: Group, view: View, found: list[Finding]) -> Row | None:
         """StepM's p-values allow for the whole set, so the smallest is a joint test."""
-        rows = [
-            row
-            for (first, _, where), cell in self.cells.items()
-            if (first, where) == (benchmark, view)
-            for row in cell
-            if row["test"] == "stepm" and row["outcome"] != Outcome.UNTESTED
-        ]
-        return min(rows, key=lambda row: row["p_value"], default=None)
+        rows = [row for row in self.joint_rows(group, view) if row["leads"]]
+        steps = [row for one in found if (row := answered(one.rows, ["stepm"]))]
+        usable = [row for row in rows if not math.isnan(row["p_value"])] or steps
+        return min(usable, key=lambda row: row["p_value"], default=None)
 
-    def _on_many_models(self, benchmark: str, view: View, model: str) -> Iterator[str]:
-        if self.lead(benchmark, model, view)["outcome"] == Outcome.MODEL:
-            yield from map(_together, self._set_leads(benchmark, view, model))
+    def _joint_caveats(
+        self, found: list[Finding], named: list[Finding], view: View
+    ) -> Iterator[str]:
+        def models(findings: Iterable[Finding]) -> str:
+            return listed((one.lead["model"] for one in findings), 5)
 
-    def _on_other_views(self, benchmark: str, model: str, view: View) -> Iterator[str]:
-        outcome = self.lead(benchmark, model, view)["outcome"]
-        others = {
-            other: found
-            for other in self.results.views
-            if other.horizon == view.horizon
-            and other != view
-            and (found := self.lead(benchmark, model, other)["outcome"]) != Outcome.UNTESTED
-        }
-        differing = [other for other, found in others.items() if found != outcome]
-        if not others or outcome == Outcome.UNTESTED:
-            return
-        if not differing:
-            yield (
-                f"The verdict is the same for all {len(others) + 1} choices of release and sample."
-            )
-            return
-        causes = [
-            cause
-            for cause, varied in [
-                ("the release", any(other.sample == view.sample for other in differing)),
-                ("the sample", any(other.release == view.release for other in differing)),
-            ]
-            if varied
-        ]
-        yield (
-            f"The verdict depends on {' and '.join(causes) or 'the release and the sample'}: it "
-            f"differs for {len(differing)} of the {len(others)} other choices."
-        )
+        yield from next(filter(None, (list(caveats.on_the_data(one)) for one in found)), [])
+        for one in islice((one for one in named if one.episode), 1):
+            yield from (f"For {one.lead['model']}: {told}" for told in caveats.on_episode(one))
+        if not any(one.record for one in found):
+            yield from caveats.on_missing_tests(found[0])
+        if alone := models(one for one in found if one.undone):
+            yield f"Tested alone, more could be said for {alone}, but that may be chance."
+        yield from islice((one.lead["caution"] for one in named if one.lead["caution"]), 1)
+        if others := models(one for one in found if one.rests_on_episode and one not in named):
+            yield f"One episode decides the verdict on {others}."
+        yield from islice((told for one in named for told in caveats.on_spells(one)), 1)
+        if varying := models(one for one in found if caveats.depends_on(self, one, view)):
+            yield f"The verdict on {varying} depends on the release or the sample."
+        beaten = [one for one in found if one.outcome in _FOR_THE_BENCHMARK]
+        if 0 < len(beaten) < len(found):
+            yield f"{found[0].lead['benchmark']} has a better record than {models(beaten)}."
 
     def summary(self) -> str:
         """The headline as text for a terminal."""
-        lines = list(self.results.warnings)
+        lines = [line for told in self.results.warnings for line in _wrapped(told, "")]
+        lines += [line for told in self.results.notes for line in _wrapped(told, "Note: ")]
         if not self.results.views:
             return "\n".join([*lines, "The study has one model, so nothing was compared."])
         first = self.results.views[0]
@@ -227,115 +146,50 @@ class Verdicts:
             f"Scored against {release_name(first.release)}, over {sample_name(first.sample)}."
         )
         for verdict in self.headline():
-            lines += ["", f"{verdict.heading}: {verdict.label}"]
-            lines += _wrapped(f"{verdict.answer} {verdict.evidence}", "  ")
+            lines += ["", f"{verdict.heading}: {verdict.label}", *_wrapped(verdict.evidence, "  ")]
             lines += [line for caveat in verdict.caveats for line in _wrapped(caveat, "  - ")]
         return "\n".join(lines)
+
+
+def _claims_for_model(finding: Finding) -> bool:
+    """Where the benchmark is the larger, any information found is the benchmark's."""
+    benchmarks_own = finding.lead["relation"] == "benchmark_larger"
+    return finding.outcome in _FOR_A_MODEL and not (
+        finding.outcome == Outcome.CONTENT and benchmarks_own
+    )
+
+
+def _best_of(found: list[Finding], test: str) -> Row | None:
+    """The test's smallest p-value among the rows that lean towards a model."""
+    rows = [row for one in found for row in one.tests if row["test"] == test]
+    leaning = [
+        row
+        for row in rows
+        if row["alternative"] == "model_better"
+        or (row["alternative"] == "two_sided" and row["statistic"] > 0)
+    ]
+    return min(leaning, key=lambda row: row["p_value"], default=None)
+
+
+def _with_episode(words: str, findings: list[Finding]) -> str:
+    """A label travels alone, so it says itself when a few periods are all that it stands on."""
+    episodes = [
+        one.episode["episode"]
+        for one in findings
+        if one.episode and one.rests_on_episode and one.outcome != Outcome.NEITHER
+    ]
+    return f"{words} (rests on {episodes[0]})" if len(episodes) == len(findings) else words
+
+
+def _rmse_ratio(row: Row) -> float:
+    return math.sqrt(row["mse_model"] / row["mse_benchmark"])
+
+
+def _gravest(told: Iterable[str]) -> list[str]:
+    return list(islice(told, _MOST_CAVEATS))
 
 
 def _wrapped(text: str, lead: str) -> list[str]:
     return textwrap.wrap(
         text, 92, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
     )
-
-
-def _cite(row: Row) -> str:
-    return f"{TITLES[row['test']]}: {p_text(row['p_value'])}"
-
-
-def _gain(row: Row) -> float:
-    low, high = sorted([row["mse_model"], row["mse_benchmark"]])
-    return 1 - math.sqrt(low / high)
-
-
-def _accuracy(row: Row) -> str:
-    if not row["n"]:
-        return "No forecast has been scored here yet."
-    if math.isclose(row["mse_model"], row["mse_benchmark"], rel_tol=1e-9):
-        return f"The two were equally accurate over {counted(row['n'], 'forecast')}."
-    (low, winner), (high, _) = sorted(
-        (row[f"mse_{side}"], row[side]) for side in ("model", "benchmark")
-    )
-    gain = f"{_gain(row):.1%}" if _gain(row) >= 0.0005 else "under 0.1%"
-    return (
-        f"{winner} had the smaller errors, by {gain} (RMSE "
-        f"{number(math.sqrt(low))} against {number(math.sqrt(high))}, "
-        f"{counted(row['n'], 'forecast')})."
-    )
-
-
-def _evidence(row: Row, level: float) -> str:
-    if row["outcome"] == Outcome.UNTESTED:
-        return str(row["note"])
-    favoured = row["benchmark"] if row["alternative"] == "benchmark_better" else row["model"]
-    if row["outcome"] == Outcome.CONTENT:
-        finding = f"Still, {favoured} holds useful information, which estimation error outweighs"
-    elif row["outcome"] != Outcome.NEITHER:
-        finding = "That is unlikely to be chance"
-    elif row["p_value"] <= 2 * level:
-        finding = f"The evidence is weak, and falls short of the {level:.0%} level"
-    elif row["alternative"] == "two_sided":
-        finding = "That could well be chance"
-    else:
-        finding = f"There is no clear sign that {favoured} adds anything"
-    return f"{finding} ({_cite(row)})."
-
-
-def _together(row: Row) -> str:
-    finding = (
-        "none clearly beats it" if row["outcome"] == Outcome.NEITHER else "at least one adds to it"
-    )
-    caution = "" if row["assumptions_met"] else f" A caution on that test: {row['note']}"
-    return (
-        f"Allowing for trying several models against {row['benchmark']}, {finding} "
-        f"({_cite(row)}).{caution}"
-    )
-
-
-def _on_revisions(lead: Row, rows: list[Row]) -> Iterator[str]:
-    by_test = {row["test"]: row for row in rows if row["outcome"] != Outcome.UNTESTED}
-    plain = by_test.get(_UNADJUSTED.get(lead["test"], "")) or by_test.get("diebold_mariano")
-    if lead["outcome"] == Outcome.UNTESTED:
-        return
-    if not lead["assumptions_met"]:
-        yield f"No fully valid test exists here. {lead['note']}"
-    elif lead["test"] in _UNADJUSTED and plain:
-        if IGNORES_REVISIONS not in plain["note"]:
-            yield "These data were never revised, so there was nothing to allow for."
-        elif plain["outcome"] == lead["outcome"]:
-            yield (
-                "Allowing for revisions did not change the answer (ignoring them, "
-                f"{p_text(plain['p_value'])})."
-            )
-        else:
-            yield (
-                "Allowing for revisions changed the answer: ignoring them gives "
-                f"'{plain['outcome']}' ({p_text(plain['p_value'])})."
-            )
-
-
-def _on_other_tests(lead: Row, rows: list[Row]) -> Iterator[str]:
-    dissent = [
-        row
-        for row in rows
-        if row["assumptions_met"]
-        and row["test"] not in _OTHER_QUESTIONS
-        and row["outcome"] not in (Outcome.UNTESTED, lead["outcome"])
-    ]
-    stricter = [
-        row
-        for row in dissent
-        if row["outcome"] == Outcome.NEITHER
-        and row["null_hypothesis"] in _ABOUT_ACCURACY
-        and lead["null_hypothesis"] not in _ABOUT_ACCURACY
-    ]
-    if others := [row for row in dissent if row not in stricter]:
-        cited = "; ".join(map(_cite, others[:2])) + (
-            f"; and {len(others) - 2} more" if len(others) > 2 else ""
-        )
-        yield f"Valid tests disagree: another finds '{others[0]['outcome']}' ({cited})."
-    if stricter and lead["outcome"] != Outcome.CONTENT:
-        yield (
-            "That shows useful information; a stricter test of accuracy itself is not passed "
-            f"({_cite(stricter[0])})."
-        )

@@ -44,7 +44,7 @@ def ahead(horizon: int, frequency: Frequency) -> str:
 
 
 def release_name(release: str) -> str:
-    return "final data" if release == "final" else f"release {release}"
+    return {"first": "the first estimate", "final": "final data"}.get(release, f"release {release}")
 
 
 def sample_name(sample: str) -> str:

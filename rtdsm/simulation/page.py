@@ -5,11 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from rtdsm.comparison.sizes import HIGHEST, LOWEST
+from rtdsm.inference.names import JOINT_TESTS, VERDICT_TESTS
 from rtdsm.report.canvas import BLUE, GREY, ORANGE, Canvas, Chart
 from rtdsm.report.page import templates
 from rtdsm.report.tables import Table
 from rtdsm.simulation import summary
+from rtdsm.simulation.design import STRESS
 from rtdsm.simulation.papers import revision_bootstrap
+from rtdsm.simulation.stress import designs
+from rtdsm.simulation.stress import summary as stress
 
 _CANVAS = Canvas("Simulated data")
 
@@ -19,7 +24,9 @@ def build_page(cells: pd.DataFrame, variances: pd.DataFrame) -> str:
         {
             "name": paper,
             "findings": summary.findings(rows) if paper != "custom" else [],
-            "charts": list(_against_printed(rows) if rows["agrees"].count() else _sizes(rows)),
+            "charts": list(
+                _against_printed(rows) if rows["agrees"].count() else _sizes(rows, paper == STRESS)
+            ),
             "tables": list(_tables(rows, variances[variances["paper"] == paper])),
         }
         for paper, rows in cells.groupby("paper", sort=False)
@@ -46,19 +53,22 @@ def _against_printed(cells: pd.DataFrame) -> Iterator[Chart]:
         yield chart
 
 
-def _sizes(cells: pd.DataFrame) -> Iterator[Chart]:
+def _sizes(cells: pd.DataFrame, stressed: bool) -> Iterator[Chart]:
     tests = ["scaled_revision_bootstrap", "revision_bootstrap", "realtime_nested", "mse_f"]
-    nulls = summary.nested_nulls(cells)
+    nulls, target = summary.nested_nulls(cells), summary.SIZE_TARGET
+    if stressed:
+        tests = [*VERDICT_TESTS, *JOINT_TESTS, "scaled_revision_bootstrap", "clark_west"]
+        nulls, target = stress.nulls(cells), (LOWEST, HIGHEST)
     if len(nulls):
         chart = Chart(
             "",
-            "Size of the nested tests",
+            "Size of the tests",
             "Each mark is one design and sample size. The band is the target.",
         )
         with _CANVAS.draw(
-            chart, "Rejections of a true null at a nominal 5%", left=2.2, height=1.8
+            chart, "Rejections of a true null at a nominal 5%", left=2.2, height=0.45 * len(tests)
         ) as axes:
-            axes.axvspan(*summary.SIZE_TARGET, color=GREY, alpha=0.35, linewidth=0)
+            axes.axvspan(*target, color=GREY, alpha=0.35, linewidth=0)
             for place, test in enumerate(tests):
                 rates = nulls["rate"][nulls["test"] == test]
                 axes.plot(
@@ -74,12 +84,12 @@ def _tables(cells: pd.DataFrame, variances: pd.DataFrame) -> Iterator[Table]:
     if len(misses):
         columns = ["table", "design", "R", "P", "test", "printed", "rate", "tolerance"]
         yield _rates("Cells that differ from print", misses[columns])
-    own = cells["paper"].iloc[0] == revision_bootstrap.PAPER
+    if len(sizes := stress.sizes(cells)):
+        yield _rates("Every test's size, over the designs in which its null is true", sizes)
+    titles = {revision_bootstrap.PAPER: revision_bootstrap.TABLES, STRESS: designs.TABLES}
     for table, rows in cells.groupby("table"):
-        title = (
-            f"Table {table}: "
-            f"{revision_bootstrap.TABLES[int(str(table))] if own else 'rejection rates'}"
-        )
+        words = titles.get(cells["paper"].iloc[0], {}).get(int(str(table)), "rejection rates")
+        title = f"Table {table}: {words}"
         yield _rates(title, summary.rates_by_p(rows, ["design", "test"]))
         if rows["size_adjusted"].count():
             yield _rates(

@@ -2,6 +2,7 @@
 
 import io
 import json
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,11 +14,17 @@ from rtdsm.archive.ledger import RunEntry
 from rtdsm.archive.runs import LOCK_FILE, read_run_file, runs_of
 from rtdsm.archive.store import Archive
 from rtdsm.report.content import Account
-from rtdsm.report.verdicts import CELL, describe_cell, outcomes
-from rtdsm.report.wording import p_text
+from rtdsm.report.findings import Findings
+from rtdsm.report.phrases import cite
+from rtdsm.report.wording import p_text, release_name, sample_name
+from rtdsm.study.lock import locked_study
+from rtdsm.study.reporting import results_of
 from rtdsm.text import counted, listed
 
 _TOLD = 10
+_CELL = ["benchmark", "model", "horizon", "release", "sample"]
+_NUMBERS = """n mse_benchmark mse_model statistic std_error p_value critical_value
+    critical_value_lower""".split()
 
 
 def since(archive: Archive, before: RunEntry | None, after: RunEntry) -> Account:
@@ -28,18 +35,21 @@ def since(archive: Archive, before: RunEntry | None, after: RunEntry) -> Account
     )
     old, new = (
         {
-            name: pd.read_parquet(io.BytesIO(read_run_file(archive, run, f"{name}.parquet")))
+            name: _frame(read_run_file(archive, run, f"{name}.parquet"))
             for name in ("tests", "forecasts")
         }
         for run in (before, after)
     )
-    levels = [lock["study"]["tests"]["level"] for lock in (old_lock, new_lock)]
+    findings = [
+        Findings(results_of(locked_study(lock), tables["tests"]))
+        for lock, tables in [(old_lock, old), (new_lock, new)]
+    ]
     return Account(
         f"Against run {before['run']} of {before['time'][:10]}.",
         data=list(_data(archive, before["snapshots"], after["snapshots"])) or ["No change."],
         setup=list(_setup(old_lock, new_lock)),
         conclusions=[
-            *_verdicts(old["tests"], new["tests"], levels),
+            *_verdicts(*findings),
             *_statistics(old["tests"], new["tests"]),
             *_forecasts(old["forecasts"], new["forecasts"]),
         ],
@@ -47,22 +57,55 @@ def since(archive: Archive, before: RunEntry | None, after: RunEntry) -> Account
 
 
 def reproduction(
-    archive: Archive, wanted: dict[str, Any], used: dict[str, Any], tests_csv: bytes
+    archive: Archive, wanted: dict[str, Any], used: dict[str, Any], files: Mapping[str, bytes]
 ) -> Account:
     """Whether a run from a lock file gave what the archive holds for that lock file."""
-    setup = list(_setup(wanted | {"study": used["study"]}, used))
+    setup = list(_software(wanted, used))
     for run in reversed(runs_of(archive, wanted["study"]["name"])):
         if json.loads(read_run_file(archive, run, LOCK_FILE)) == wanted:
-            same = read_run_file(archive, run, "tests.csv") == tests_csv
-            result = (
-                "tests.csv is identical"
-                if same
-                else "WARNING: tests.csv differs from the archived one"
-            )
+            result = "tests.csv is identical"
+            if read_run_file(archive, run, "tests.csv") != files["tests.csv"]:
+                kept = read_run_file(archive, run, "tests.parquet")
+                result = _same_numbers(_frame(kept), _frame(files["tests.parquet"]))
             return Account(
                 f"Reproduces run {run['run']} of {run['time'][:10]}: {result}.", setup=setup
             )
     return Account("Run from a lock file that matches no archived run.", setup=setup)
+
+
+def _frame(parquet: bytes) -> pd.DataFrame:
+    return pd.read_parquet(io.BytesIO(parquet))
+
+
+def _same_numbers(old: pd.DataFrame, new: pd.DataFrame) -> str:
+    """A later release may add rows and columns, and reword notes."""
+    # StepM may give one pair a row for each set that it is in.
+    keys = [*_CELL, "test"]
+    old, new = (table.assign(nth=table.groupby(keys).cumcount()) for table in (old, new))
+    both = old.merge(new, "left", on=[*keys, "nth"], suffixes=("_old", ""), indicator=True)
+    differs = both["_merge"] != "both"
+    for column in _NUMBERS:
+        differs |= _moved(both[f"{column}_old"].astype(float), both[column].astype(float))
+    if differs.any():
+        first = both[differs].to_dict("records")[0]
+        return (
+            f"WARNING: tests.csv differs from the archived one in {differs.sum():,} of its "
+            f"{counted(len(old), 'row')}, first for {_describe(first)}, {first['test']}"
+        )
+    same = f"all {counted(len(old), 'archived row')} of tests.csv have the same numbers"
+    if added := sorted(set(new["test"]) - set(old["test"])):
+        return (
+            f"{same}. This release adds {counted(len(new) - len(old), 'new row')} "
+            f"({listed(added)}), and judges by them, so a verdict may differ"
+        )
+    return same
+
+
+def _describe(row: Mapping[Any, Any]) -> str:
+    return (
+        f"{textwrap.shorten(row['model'], 60)} against {row['benchmark']}, horizon "
+        f"{row['horizon']}, {release_name(row['release'])}, {sample_name(row['sample'])}"
+    )
 
 
 def _data(archive: Archive, before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
@@ -75,8 +118,21 @@ def _data(archive: Archive, before: Mapping[str, str], after: Mapping[str, str])
 
 
 def _setup(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
-    if keys := [key for key, value in new["study"].items() if old["study"].get(key) != value]:
+    before, after = (locked_study(lock).resolved() for lock in (old, new))
+    # An upgrade changes these two defaults, and the user's file has not changed.
+    if "moments" not in old["study"].get("tests", {}) and after["tests"]["moments"] == "sample":
+        before["tests"]["moments"] = "sample"
+        yield "Tests now use no rows after their sample; `tests.moments: study` undoes that."
+    if "lag_outcomes" not in old["study"] and not after["lag_outcomes"]:
+        before["lag_outcomes"] = False
+        if before["data_lag"] > 1:
+            yield "`data_lag` no longer holds outcomes back, so early releases may have changed."
+    if keys := [key for key, value in after.items() if before[key] != value]:
         yield f"The study file changed in {listed(keys)}."
+    yield from _software(old, new)
+
+
+def _software(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     packages = old.get("packages", {})
     if moved := [
         f"{name} ({packages.get(name)} to {v})"
@@ -86,19 +142,22 @@ def _setup(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         yield f"The software changed: {listed(moved)}."
 
 
-def _verdicts(old: pd.DataFrame, new: pd.DataFrame, levels: list[float]) -> Iterator[str]:
-    sides = [
-        tests[tests["leads"]].assign(outcome=outcomes(tests, level))
-        for tests, level in zip((old, new), levels, strict=True)
-    ]
-    both = sides[0].merge(sides[1], on=CELL, suffixes=("_old", ""))
-    flipped = both[both["outcome_old"] != both["outcome"]]
-    yield f"{counted(len(flipped), 'verdict')} of {len(both):,} flipped."
-    for row in flipped.head(_TOLD).to_dict("records"):
+def _verdicts(old: Findings, new: Findings) -> Iterator[str]:
+    if "episode" not in old.results.tests:
         yield (
-            f"Flipped: {describe_cell(row)}: from '{row['outcome_old']}' "
-            f"({p_text(row['p_value_old'])}) to '{row['outcome']}' ({p_text(row['p_value'])})."
+            "The earlier run was judged by tests that can mislead on persistent data, so its "
+            "verdicts are not compared: read the new ones afresh."
         )
+        return
+    both = [(old.pairs[key], now) for key, now in new.pairs.items() if key in old.pairs]
+    flipped = [(then, now) for then, now in both if then.outcome != now.outcome]
+    yield f"{counted(len(flipped), 'verdict')} of {len(both):,} flipped."
+    for findings in flipped[:_TOLD]:
+        then, now = (
+            f"'{one.outcome}' ({'; '.join(map(cite, one.tests)) or 'no p-value'})"
+            for one in findings
+        )
+        yield f"Flipped: {_describe(findings[1].lead)}: from {then} to {now}."
 
 
 def _moved(old: "pd.Series[float]", new: "pd.Series[float]") -> Any:
@@ -106,13 +165,13 @@ def _moved(old: "pd.Series[float]", new: "pd.Series[float]") -> Any:
 
 
 def _statistics(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
-    both = old.merge(new, on=[*CELL, "test"], suffixes=("_old", ""))
+    both = old.merge(new, on=[*_CELL, "test"], suffixes=("_old", ""))
     moved = both[_moved(both["statistic_old"], both["statistic"])]
     yield f"{counted(len(moved), 'statistic')} of {len(both):,} moved."
     leading = moved[moved["leads"]].assign(shift=lambda t: (t["p_value"] - t["p_value_old"]).abs())
     for row in leading.dropna(subset="shift").nlargest(3, "shift").to_dict("records"):
         yield (
-            f"Moved: {describe_cell(row)}, {row['test']}: from {row['statistic_old']:.3f} "
+            f"Moved: {_describe(row)}, {row['test']}: from {row['statistic_old']:.3f} "
             f"({p_text(row['p_value_old'])}) to {row['statistic']:.3f} ({p_text(row['p_value'])})."
         )
 

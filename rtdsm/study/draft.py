@@ -51,8 +51,18 @@ def draft_study(
     """The study file's text, and what its reader should check."""
     notes: list[str] = []
     series = list(_series(paths, folder, options, notes))
-    frequency = max((one.matrix.frequency for one in series), key=lambda f: f.months)
-    timing = _timing(series, frequency)
+    # Origins can come no more often than the vintages of any series do.
+    steps = [
+        step for one in series for step in (one.matrix.frequency, one.matrix.vintage_frequency)
+    ]
+    frequency = max(filter(None, steps), key=lambda step: step.months)
+    timing, nearest = _timing(series, frequency)
+    if nearest > 1:
+        notes.append(
+            f"Check: {series[0].name} comes out before the other series. The horizons start at "
+            f"{nearest}, the first whose target is not yet published, and its newest values go "
+            "unused."
+        )
     target, *others = (one.variable for one in series)
     models = {"ar2": {target: 2}} | {f"with_{name}": {target: 2, name: 1} for name in others}
     if not others:
@@ -81,7 +91,8 @@ def draft_study(
         "rates.",
         *growth,
         f"target: {{variable: {target}, form: level}}  # Or change, average, average_change.",
-        f"horizons: {sorted({1, frequency.per_year})}  # Counted from an origin's newest data.",
+        f"horizons: {sorted({nearest, nearest + frequency.per_year - 1})}  # Counted from an "
+        "origin's newest data.",
         f"releases: {'[final]' if series[0].matrix.unrevised else '[1, final]'}  # Score against "
         "the figure this many periods later.",
         "models:  # variable: n takes its newest n values. The first model is the benchmark.",
@@ -148,8 +159,11 @@ def _one_path(paths: list[Path]) -> Path:
     return pattern
 
 
-def _timing(series: list[_Series], frequency: Frequency) -> Timing:
-    """The freshest timing at which most origins have the newest period of every series."""
+def _timing(series: list[_Series], frequency: Frequency) -> tuple[Timing, int]:
+    """The freshest timing at which most origins have the newest period of every series.
+
+    With it comes the nearest horizon at which no origin's target is already published.
+    """
     feeds = {
         one.name: Feed(one.matrix, publication_lag=one.keys.get("publication_lag"))
         for one in series
@@ -157,15 +171,21 @@ def _timing(series: list[_Series], frequency: Frequency) -> Timing:
     days: list[DayRule] = [frequency.usual_day, "end"]
     for lag in range(1, 5):
         for day in days:
-            panel = align(feeds, Timing(frequency, day, lag))
+            panel = align(feeds, Timing(frequency, day, lag), [series[0].name])
             calendar = panel.calendar
             complete = ~np.isnan(np.sum(list(panel.series.values()), axis=0))
+            complete &= calendar.periods <= calendar.vintages[:, None] - lag
             newest = calendar.vintages - lag - calendar.first_period
             fresh, rows = complete[np.arange(len(newest)), newest], complete.sum(axis=1)
             enough = min(_ROWS_TO_START[frequency], rows.max() * 2 // 3)
             ready = fresh & (rows >= max(enough, frequency.per_year + 9))
             if fresh[rows > 0].mean() >= 0.8 and ready.any():
-                return Timing(frequency, day, lag, int(calendar.vintages[ready.argmax()]))
+                origins = calendar.vintages[ready.argmax() :]
+                public = panel.first_days([series[0].name]) <= frequency.day(origins, day)[:, None]
+                ahead = calendar.periods - (origins[:, None] - lag)
+                return Timing(frequency, day, lag, int(origins[0])), int(
+                    ahead[public].max(initial=0)
+                ) + 1
     raise InputError(
         "these files have too few recent periods in common to estimate a model. `rtdsm read FILE` "
         "shows what each holds."

@@ -1,20 +1,30 @@
 """Putting a study into the words and tables that the report and the exports are made from."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from rtdsm.archive.ledger import DeliveryEntry
-from rtdsm.report.content import Account, Content, Results
+from rtdsm.comparison.cautions import spans_text, window_text
+from rtdsm.report.content import Account, Content, Group, Results
 from rtdsm.software import software
+from rtdsm.study import notices
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.schema import Study
 from rtdsm.text import listed
 
 
 def results_of(study: Study, tests: pd.DataFrame) -> Results:
-    return Results(tests, study.frequency, study.tests.level, study.information, study.simulated)
+    sets = [Group(b, g.models) for g in study.groups for b in g.benchmark if len(g.models) > 1]
+    level, sets = study.tests.level, list(dict.fromkeys(sets))
+    return Results(tests, study.frequency, level, study.information, study.simulated, sets)
+
+
+def with_notices(analysis: Analysis, tests: pd.DataFrame) -> Results:
+    results = results_of(analysis.study, tests)
+    return replace(results, pitfalls=notices.warnings(analysis), notes=notices.notes(analysis))
 
 
 def build_content(
@@ -33,7 +43,8 @@ def build_content(
         horizons=list(study.horizons),
         releases=list(map(str, study.releases)),
         title=study.title or f"Which model forecasts {study.target.variable} better?",
-        results=results_of(study, tables["tests"]),
+        samples=analysis.scoring.samples,
+        results=with_notices(analysis, tables["tests"]),
         tables=tables,
         target=_target(study),
         variable=study.target.variable,
@@ -73,11 +84,8 @@ def _model(study: Study, name: str) -> str:
             f"{variable} (lag{'s' * (len(lags) > 1)} {_lags(lags)})"
             for variable, lags in section.regressors.items()
         ]
-        estimation = study.estimation_of(name)
-        text = f"Least squares on {listed(terms, 20)}; {estimation.scheme} window"
-        text += f" of {estimation.window}" * bool(
-            estimation.window
-        ) + f" from {estimation.start}" * bool(estimation.start)
+        window = window_text(study.regression(name).window, study.frequency)
+        text = f"Least squares on {listed(terms, 20)}; {window}"
         text += (
             f"; lags chosen by {str(section.select_lags).upper().replace('_', ' ')} at each origin"
             * bool(section.select_lags)
@@ -98,6 +106,7 @@ def _facts(analysis: Analysis) -> dict[str, str]:
     middle = "the month" if study.frequency.months == 1 else f"the {noun}'s middle month"
     day = f"the last day of the {noun}" if study.day == "end" else f"the 15th of {middle}"
     bandwidth = "2(h − 1)" if tests.bandwidth is None else tests.bandwidth
+    moments = "each sample's end" if tests.moments == "sample" else "the last origin"
     facts = {
         "Name": study.name,
         "Origins": (
@@ -105,11 +114,15 @@ def _facts(analysis: Analysis) -> dict[str, str]:
             f"public on {day}. The last has data through "
             f"{label(calendar.last_origin - calendar.data_lag)}, which is lag 0."
         ),
+        "Samples": "; ".join(
+            f"{name}: {spans_text(spans, study.frequency)}"
+            for name, spans in analysis.scoring.samples.items()
+        ),
         "Final data": f"Vintage {label(calendar.last_vintage)}",
         "Variables": "; ".join(f"{name} = {formula}" for name, formula in study.variables.items()),
         "Tests": (
-            f"{tests.kernel} kernel, bandwidth {bandwidth}; {tests.draws:,} draws; seed "
-            f"{study.seed}"
+            f"{tests.kernel} kernel, bandwidth {bandwidth}; final data to {moments}; "
+            f"{tests.draws:,} draws; seed {study.seed}"
         ),
         "Software": ", ".join(f"{name} {version}" for name, version in software().items()),
     }

@@ -72,7 +72,7 @@ def record_results(job: Job) -> None:
         LOCK_FILE: readable_json(lock)
     }
     if wanted := job.settings["lock"]:
-        told = account.reproduction(archive, wanted, lock, files["tests.csv"])
+        told = account.reproduction(archive, wanted, lock, files)
     else:
         run, before = record_run(archive, study.name, snapshots, files)
         told = account.since(archive, before, run)

@@ -27,6 +27,7 @@ _COLUMNS = {
         mse_benchmark_without:f mse_model_without:f p_value_without:f""",
     "omega": f"{_CELL} part:t row:t column:t value:f",
     "not_run": "benchmark:t model:t test:t reason:t",
+    "check": f"{_CELL} predictors:t rotations:i level:f rate:f rotation_p_value:f",
     "skipped": "model:t horizon:i origin:t reason:t",
     "accuracy": "model:t horizon:i release:t sample:t n:i rmse:f rmse_final_data:f",
     "revisions": """variable:t earlier:t later:t statistic:t against:t n:i value:f std_error:f

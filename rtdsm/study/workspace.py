@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rtdsm.archive.changes import Changes
 from rtdsm.archive.ledger import DeliveryEntry
@@ -14,6 +14,9 @@ from rtdsm.storage import canonical_json, file_sha256, write_atomically
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import Lock, lock_content, read_lock
 from rtdsm.study.schema import Study
+
+if TYPE_CHECKING:
+    from rtdsm.study.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -93,13 +96,18 @@ class Workspace:
         state = canonical_json(lock_content(self.study, snapshots))
         if passed.exists() and passed.read_bytes() == state:
             return
+        self.analysis().check()
+        write_atomically(passed, state)
+
+    def analysis(self) -> "Analysis":
+        """The study on its archived data."""
         # These bring every test, which an unchanged rerun never needs.
         from rtdsm.study.analysis import Analysis
         from rtdsm.study.origins import build_panel
 
-        data = {name: self.archive.load(snapshot) for name, snapshot in snapshots.items()}
-        Analysis(self.study, build_panel(self.study, data), data).check()
-        write_atomically(passed, state)
+        entries = self.snapshots().items()
+        data = {name: self.archive.load(entry["snapshot"]) for name, entry in entries}
+        return Analysis(self.study, build_panel(self.study, data), data)
 
     def unarchived_files(self) -> Iterator[str]:
         """A run uses the archive, so say when a file on disk is not the one last taken in."""

@@ -50,6 +50,7 @@ rule write_report:
     """The page, and each of its figures as a file."""
     input:
         panel=rules.build_origins.output.panel,
+        forecasts=plan.forecasts(),
         tables=tables(*SHOWN).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,
@@ -72,6 +73,7 @@ rule export_tables:
     """Each table as CSV and LaTeX, and the forecasts for the Bank of England's package."""
     input:
         panel=rules.build_origins.output.panel,
+        forecasts=plan.forecasts(),
         tables=tables(*SHOWN).values(),
         snapshots=plan.pointers(),
         account=rules.record_results.output.account,

@@ -1,0 +1,50 @@
+"""rtdsm check."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import click
+
+from rtdsm.cli import options, running
+
+
+@click.command()
+@click.argument("study", required=False, type=options.PATH)
+@options.directory
+@options.data_dir
+@click.option(
+    "--rotations",
+    type=click.IntRange(1, 10_000),
+    default=100,
+    metavar="N",
+    help="At most this many for each comparison and horizon. Default: 100.",
+)
+@click.option("--csv", "as_csv", is_flag=True, help="Print the table as CSV.")
+def check(
+    study: Path | None, directory: Path, data_dir: Sequence[Path], rotations: int, as_csv: bool
+) -> None:
+    """See how often the tests err on your own data.
+
+    Each nested comparison's predictors are rotated in time, so that they have no content, and
+    tested against the real target.
+    """
+    from tqdm import tqdm
+
+    from rtdsm.cli.launch import exclusive
+    from rtdsm.report.files import as_csv as csv_text
+    from rtdsm.report.rotations import describe
+    from rtdsm.study.reporting import with_notices
+    from rtdsm.study.rotation import check_table
+    from rtdsm.study.tables import table
+    from rtdsm.study.workspace import Workspace
+
+    workspace = Workspace.open(directory, running.study_file(study, directory), data_dir)
+    with exclusive(directory):
+        running.take_from_archive(workspace)
+        analysis = workspace.analysis()
+    checks = check_table(analysis, rotations, partial(tqdm, disable=None, leave=False, ncols=72))
+    if as_csv:
+        click.echo(csv_text(checks), nl=False)
+    else:
+        click.echo(describe(checks, with_notices(analysis, table("tests", []))))
