@@ -4,28 +4,18 @@ from functools import partial
 
 import numpy as np
 from arch.bootstrap import SPA
+from placebo import FORECASTS, forecasts
 from timing import best, one_thread, report
 
 import rtdsm
 
-DRAWS, OBSERVATIONS, FORECASTS = 9999, 172, 136
+DRAWS, OBSERVATIONS = 9999, 172
 
 
 def main() -> None:
     # A whole comparison is timed: the fits, the weights, the draws, and MSE-F and MSE-t.
-    series = {name: {"source": "simulated", "id": name} for name in ("prices", "output")}
     for horizon in (1, 4):
-        made = rtdsm.forecast(
-            {},
-            series=series,
-            variables={"y": "400 * diff(log(prices))", "x": "400 * diff(log(output))"},
-            target="y",
-            models={"small": {"regressors": {"y": 2}}, "large": {"regressors": {"y": 4, "x": 1}}},
-            horizons=horizon,
-            estimation={"start": "1971Q1"},
-            origins=["1980Q1", "2013Q4"],
-            last_vintage="2015Q1",
-        )
+        made = forecasts(horizon)
         for test in ("finite_sample_bootstrap", "revision_bootstrap"):
             compare = partial(rtdsm.compare, made, "small", "large", only=test)
             assert compare().tidy()["n"].item() == FORECASTS
@@ -34,7 +24,7 @@ def main() -> None:
             report(f"{test}, horizon {horizon}, times its variates", ours / variates, at_most=4)
 
     errors = np.random.default_rng(0).standard_normal((31, 200))
-    models = {str(index): forecasts for index, forecasts in enumerate(errors[1:])}
+    models = {str(index): values for index, values in enumerate(errors[1:])}
     ours, theirs = best(
         lambda: rtdsm.joint_test(np.zeros(200), errors[0], models, draws=DRAWS),
         lambda: SPA(errors[0] ** 2, errors[1:].T ** 2, 2, DRAWS, studentize=False).compute(),

@@ -54,6 +54,11 @@ def rows(made, benchmark="ar", model="with_x", **settings):
     )
 
 
+def words(comparison):
+    """Its verdicts on one line."""
+    return " ".join(comparison.summary().split())
+
+
 def workbook(sheets):
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"default_date_format": "yyyy-mm-dd"}) as book:

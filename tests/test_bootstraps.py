@@ -12,8 +12,8 @@ from scipy import optimize, signal
 import rtdsm
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.longrun import Kernel
-from rtdsm.inference.mixed_window import step_down
 from rtdsm.inference.result import Draws
+from rtdsm.inference.sets import step_down
 from rtdsm.inference.wild import Disturbance, Replay, fit_moving_average, wild_bootstrap
 
 DRAWS, SEED, START = 99, 7, "1993Q1"

@@ -37,16 +37,16 @@ def everything(tmp_path_factory):
             "ar",
             "with_x",
             "nested",
-            "scaled_revision_bootstrap",
+            "placebo",
             "realtime_nested",
             "realtime_nonnested",
         ),
-        ("zero", "mean", "nested", "scaled_revision_bootstrap", "mse_f", "giacomini_white"),
+        ("zero", "mean", "nested", "own_lag_bootstrap", "mse_f", "giacomini_white"),
         (
             "differenced",
             "with_x",
             "nested",
-            "scaled_revision_bootstrap",
+            "placebo",
             "realtime_nested",
             "overlap_variance",
         ),
@@ -63,21 +63,21 @@ def everything(tmp_path_factory):
             "ar_rolling",
             "with_x_rolling",
             "nested",
-            "scaled_revision_bootstrap",
+            "placebo",
             "giacomini_white",
             "mixed_window",
         ),
-        ("ar", "with_x_rolling", "nested", "mixed_window", "clark_west", "realtime_nested"),
+        ("ar", "with_x_rolling", "nested", "placebo", "mixed_window", "realtime_nested"),
         (
             "with_x",
             "ar_rolling",
             "benchmark_larger",
-            "mixed_window",
+            "placebo",
             "mixed_window_hac",
             "clark_west",
         ),
-        ("ar", "chosen", "nested", "clark_west", "diebold_mariano", "revision_bootstrap"),
-        ("ar", "survey", "unknown", "diebold_mariano", "diebold_mariano", "realtime_nonnested"),
+        ("ar", "chosen", "nested", "placebo", "clark_west", "revision_bootstrap"),
+        ("ar", "survey", "unknown", "track_record", "diebold_mariano", "realtime_nonnested"),
     ],
 )
 def test_each_kind_of_pair_gets_its_tests(
@@ -100,6 +100,7 @@ def test_each_kind_of_pair_gets_its_tests(
 def test_every_named_test_is_reachable(everything):
     groups = [
         (["ar"], ["with_x", "with_z"]),
+        (["mean"], ["ar"]),
         (["with_z_fixed"], ["with_x_fixed"]),
         (["ar", "mean"], ["with_x_rolling"]),
     ]
@@ -108,7 +109,10 @@ def test_every_named_test_is_reachable(everything):
 
 
 def test_nested_tests_are_one_sided_whichever_model_is_the_benchmark(everything):
-    upward, downward = rows(everything, "ar", "with_x"), rows(everything, "with_x", "ar")
+    upward, downward = (
+        rows(everything, *pair).drop("track_record")
+        for pair in [("ar", "with_x"), ("with_x", "ar")]
+    )
     assert (set(upward["alternative"]), set(downward["alternative"])) == (
         {"model_better"},
         {"benchmark_better"},
@@ -117,7 +121,7 @@ def test_nested_tests_are_one_sided_whichever_model_is_the_benchmark(everything)
         downward[["statistic", "p_value"]], upward[["statistic", "p_value"]] * [-1, 1]
     )
     assert downward["mse_model"].iloc[0] == upward["mse_benchmark"].iloc[0]
-    assert "with_x is better" in rtdsm.compare(everything, "with_x", "ar", draws=99).summary()
+    assert "x holds information" in rtdsm.compare(everything, "with_x", "ar", draws=99).summary()
 
 
 def test_tests_that_ignore_revisions_say_so_only_when_there_are_some(everything):
@@ -139,9 +143,9 @@ def test_the_nested_omega_does_not_apply_to_data_that_were_only_rebased():
 
 
 def test_identical_forecasts_and_misfit_requests_get_a_reason(everything):
-    assert rows(everything, "ar", "twin")["note"].tolist() == [
+    assert set(rows(everything, "ar", "twin")["note"]) == {
         "Does not apply: the two forecasts are identical."
-    ]
+    }
     asked = rows(everything, only=["realtime_nonnested", "clark_west"])
     assert asked.loc["realtime_nonnested", "note"] == "Does not apply: the models are nested."
 

@@ -7,6 +7,7 @@ from helpers import command
 
 import rtdsm
 from rtdsm import bundled
+from rtdsm.study.loading import read_study
 
 KEYS = ["benchmark", "model", "horizon", "release", "sample", "test"]
 NUMBERS = ["n", "mse_benchmark", "mse_model", "std_error", "statistic"]
@@ -21,7 +22,11 @@ def assert_matches(tests, path):
 
 def test_the_reference_study_through_the_command_line(shared, tmp_path):
     data = shared / "data/philfed/2024Q2"
-    command("run", shared / "reference/inflation.yaml", "--data-dir", data, "-d", tmp_path)
+    study = tmp_path / "study.yaml"
+    study.write_text(
+        (shared / "reference/inflation.yaml").read_text() + "tests: {moments: study}\n"
+    )
+    command("run", study, "--data-dir", data, "-d", tmp_path)
     assert_matches(
         pd.read_csv(tmp_path / "results/inflation-2007/tests.csv"),
         shared / "reference/inflation_real_time.csv",
@@ -36,11 +41,12 @@ def test_the_shipped_study_gives_the_reference_and_table_6(shared, information):
         "realtime_nested",
         "realtime_reverse_overlapping",
     ]
+    path = bundled.example("clark-mccracken-2007")
     results = rtdsm.run_study(
-        bundled.example("clark-mccracken-2007"),
+        path,
         data_dir=shared / "data/philfed/2024Q2",
         information=information,
-        tests={"only": only},
+        tests=read_study(path)["tests"] | {"only": only},
     )
     assert_matches(results.tidy(), shared / f"reference/inflation_{information}.csv")
     found = results.revisions().query("statistic == 'correlation' and earlier != '9'")
@@ -143,7 +149,7 @@ def test_the_2011_papers_gdp_growth(application):
     ],
 )
 def test_hubrich_and_wests_inflation(application, year, rmse, printed):
-    tests = application(f"hubrich-west-2008-{year}")
+    tests = application(f"hubrich-west-2008-{year}", tests={"only": "clark_west"})
     assert round(tests["mse_benchmark"][0] ** 0.5, 3) == rmse
     np.testing.assert_allclose(ratios(tests, "clark_west") ** -0.5, printed, atol=0.04)
 

@@ -46,8 +46,17 @@ SHAPES = {
             "models": {"mean": {}} | {n: m | {"estimation": ROLLING} for n, m in MANY.items()},
             "tests": {"only": ["mixed_window", "stepm"], "draws": 99},
         },
-        "at least one adds to it (StepM",
+        "allowing for trying them all, StepM",
     ),
+    "spans and exclusions": (
+        {
+            "samples": {"holed": [[None, "2003Q4"], ["2006Q1", None]]},
+            "estimation": {"exclude": ["2004Q1", "2004Q4"]},
+            "releases": ["first", 1],
+        },
+        "a recursive window without 2004Q1 to 2004Q4",
+    ),
+    "already published": ({"data_lag": 2}, "ALREADY PUBLISHED"),
     "annual and unrevised": (
         {
             "frequency": "annual",

@@ -153,7 +153,11 @@ def test_a_simulated_draw_gives_the_p_values_of_a_study_on_its_vintages(key):
         "horizons": layout.horizon,
         "origins": list(map(str, origins)),
     }
-    study |= {"estimation": estimation, "seed": draws.seed, "tests": {"draws": draws.count}}
+    study |= {
+        "estimation": estimation,
+        "seed": draws.seed,
+        "tests": {"draws": draws.count, "moments": "study"},
+    }
     found = rtdsm.run_study(study, data=data).tidy().set_index("test")["p_value"]
     # A study estimates the limits' nuisance parameters; the papers' tables take them as known.
     common = sorted(set(found.index) & set(simulated) - {"mse_f", "mse_t"})

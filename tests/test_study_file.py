@@ -95,7 +95,7 @@ def test_yamls_own_guesses_do_not_rename_anything(load):
             "estimation.scheme: 'roling' is not known. Did you mean 'rolling'",
         ),
         ("horizons: [1, 0]", r"horizons \(item 2\): must be greater than or equal to 1"),
-        ("releases: [first]", "not a release"),
+        ("releases: [second]", "not a release"),
         ("releases: [1, 1]", "1 is listed twice"),
         ("last_vintage: 2007-02", "last_vintage: '2007-02' is not a quarter"),
         ("samples: {s: [2000Q1, 1990Q1]}", r"samples\.s: it is empty"),
@@ -135,7 +135,7 @@ def test_the_shipped_schema_is_current_and_refuses_unknown_keys():
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [('{"format": 2}', "format version 2"), ('{"format": 1', "not a whole")]
+    ("content", "message"), [('{"format": 3}', "format version 3"), ('{"format": 1', "not a whole")]
 )
 def test_a_newer_or_broken_lock_file_is_refused(tmp_path, content, message):
     (tmp_path / "lock.json").write_text(content)
@@ -152,6 +152,7 @@ def test_a_models_own_estimation_overrides_only_what_it_names():
         "scheme": "recursive",
         "start": "1970Q1",
         "window": None,
+        "exclude": (),
     }
 
 

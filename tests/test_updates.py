@@ -98,7 +98,7 @@ class TestInterruptions:
 
 def test_flipped_verdicts_and_moved_statistics_are_told(tmp_path):
     archive, entries = Archive.of(tmp_path), []
-    for effect in (0.0, 0.8):
+    for effect in (0.0, 2.0):
         results = rtdsm.run_study(write_study(tmp_path, economy(seed=1, effect=effect)))
         files = {
             "study.lock.json": json.dumps(
@@ -111,7 +111,7 @@ def test_flipped_verdicts_and_moved_statistics_are_told(tmp_path):
     told = "\n".join(account.since(archive, *entries).conclusions)
     assert re.search(
         r"1 verdict of 1 flipped\.\nFlipped: with_x against ar.*"
-        r"'no clear difference'.*'model better'",
+        r"'no clear difference'.*'model better' \(track record",
         told,
     )
     assert "Moved: with_x against ar, horizon 1" in told

@@ -11,7 +11,7 @@ from rtdsm.inference.result import TestResult, rejects
 from rtdsm.vintages.calendar import Flags
 
 _FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
-_STRIKING = 0.2  # Of the benchmark's MSE: a tenth of its RMSE.
+_STRIKING = 0.1  # Of the benchmark's MSE, so 5% of its RMSE.
 Retest = Callable[[Case], Iterable[TestResult]]
 
 

@@ -17,7 +17,7 @@ from rtdsm.inference.result import Draws, Floats, TestResult
 SAME_RECORD = "these forecasts, as they were made, are equally accurate on average"
 NO_BETTER_RECORD = "no model's forecasts, as they were made, are more accurate on average"
 _SPELL = 8  # Lags.
-_CLEARLY = 1.28  # Standard errors: one chance in ten.
+_CLEARLY = 1.28  # Standard errors: one chance in ten at one step, and more at several.
 
 
 def cosine_transform(series: Floats) -> Floats:

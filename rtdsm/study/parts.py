@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self, TypeGuard
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
 
 from rtdsm.forecasting.model import Criterion, Form
 from rtdsm.inference.blocks import BlockScheme
@@ -32,11 +40,14 @@ def _is_list(given: object) -> TypeGuard[list[object] | tuple[object, ...]]:
     return isinstance(given, list | tuple)
 
 
-def _spans(given: object) -> object:
+def _spans(given: object, info: ValidationInfo) -> object:
     """One span may stand without the list around it."""
     if given is None:
         return ()
-    return given if _is_list(given) and (not given or any(map(_is_list, given))) else [given]
+    if _is_list(given) and (not given or any(map(_is_list, given))):
+        return given
+    # Checked as it was written, so that an error points at the right item.
+    return [TypeAdapter(Span).validate_python(given, context=info.context)]
 
 
 def _span(given: object) -> object:

@@ -1,0 +1,48 @@
+"""The placebo test against the revision bootstrap: time and memory."""
+
+import sys
+from functools import partial
+
+from timing import best, one_thread, python, report
+
+import rtdsm
+
+DRAWS, FORECASTS = 1999, 136
+
+
+def forecasts(horizon: int) -> rtdsm.Forecasts:
+    return rtdsm.forecast(
+        {},
+        series={name: {"source": "simulated", "id": name} for name in ("prices", "output")},
+        variables={"y": "400 * diff(log(prices))", "x": "400 * diff(log(output))"},
+        target="y",
+        models={"small": {"regressors": {"y": 2}}, "large": {"regressors": {"y": 4, "x": 1}}},
+        horizons=horizon,
+        estimation={"start": "1971Q1"},
+        origins=["1980Q1", "2013Q4"],
+        last_vintage="2015Q1",
+    )
+
+
+def compare(made: rtdsm.Forecasts, test: str, draws: int = DRAWS) -> None:
+    """A whole comparison: the equations, the draws, and any search for an episode."""
+    found = rtdsm.compare(made, "small", "large", only=test, draws=draws).tidy()
+    assert found.dropna(subset="p_value")["n"].item() == FORECASTS
+
+
+def main() -> None:
+    for horizon in (1, 4):
+        run = partial(compare, forecasts(horizon))
+        ours, theirs = best(partial(run, "placebo"), partial(run, "revision_bootstrap"))
+        report(f"Placebo over the revision bootstrap, horizon {horizon}", ours / theirs, at_most=5)
+    for draws in (DRAWS, 100 * DRAWS):
+        megabytes = python(__file__, draws).megabytes
+        report(f"A whole process with {draws:,} draws, MB", megabytes, at_most=300)
+
+
+if __name__ == "__main__":
+    one_thread()
+    if len(sys.argv) > 1:
+        compare(forecasts(1), "placebo", int(sys.argv[1]))
+    else:
+        main()
