@@ -31,13 +31,14 @@ def compare(made: rtdsm.Forecasts, test: str, draws: int = DRAWS) -> None:
 
 
 def main() -> None:
+    # First, since a child's peak is never below that of the process that started it.
+    for draws in (DRAWS, 100 * DRAWS):
+        megabytes = python(__file__, draws).megabytes
+        report(f"A whole process with {draws:,} draws, MB", megabytes, at_most=300)
     for horizon in (1, 4):
         run = partial(compare, forecasts(horizon))
         ours, theirs = best(partial(run, "placebo"), partial(run, "revision_bootstrap"))
         report(f"Placebo over the revision bootstrap, horizon {horizon}", ours / theirs, at_most=5)
-    for draws in (DRAWS, 100 * DRAWS):
-        megabytes = python(__file__, draws).megabytes
-        report(f"A whole process with {draws:,} draws, MB", megabytes, at_most=300)
 
 
 if __name__ == "__main__":

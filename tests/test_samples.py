@@ -72,7 +72,7 @@ def test_excluded_rows_leave_the_estimation_and_shift_no_lag(horizon, window):
 def with_pandemic(seed=3):
     """z leaps as y crashes, twice, so that it seems to foretell the second rebound."""
     data = economy(seed, periods=140, effect=0)
-    for period, size in [(20, 5), (110, 15)]:
+    for period, size in [(20, 2), (110, 15)]:
         data["y"].iloc[period : period + 2] += np.array([[-size], [size]])
         data["z"].iloc[period] += size
     return data

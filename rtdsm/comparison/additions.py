@@ -7,18 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from rtdsm.comparison.final_data import FinalData
-from rtdsm.forecasting.model import Model
+from rtdsm.forecasting.model import Model, Spans, within
 from rtdsm.inference import placebo
 from rtdsm.inference.regression import embedding, is_collinear
 from rtdsm.vintages.calendar import Flags, Floats
 from rtdsm.vintages.formulas import Formulas
 
 _FILTER_YEARS = 3
+_MOST_KEPT = 1 / 3  # Of the periods. Longer gaps are no mere episodes.
 
 
 @dataclass(frozen=True)
 class Additions:
     final: FinalData  # The smaller model first.
+    aside: Spans = ()
 
     @property
     def target(self) -> str:
@@ -81,12 +83,30 @@ class Additions:
     @cached_property
     def predictors(self) -> dict[str, placebo.Equation]:
         """The outside predictors, each with its equation. None, if the benchmark needs one."""
-        found, rows = {}, self.estimated_periods
+        found, rows = {}, self.estimated_periods & ~self.kept_periods
         for name in self.candidates:
             given = [self.paths[other] for other in self.given]
             if equation := placebo.predictor_equation(self.paths[name], given, rows):
                 found[name] = equation
         return found if self._nested_without(found) else {}
+
+    @cached_property
+    def kept_periods(self) -> Flags:
+        """Those that a study sets aside, with those that forecast them or have them as lags.
+
+        They are apt to hold outliers, which would bend the equations. They keep their shocks, so
+        that every placebo meets them as the real predictor did.
+        """
+        larger = self.final.contenders[1]
+        before, after = larger.forecasts.horizon, placebo.MOST_LAGS
+        excluded = [span for model in larger.regressions for span in model.window.exclude]
+        widened = tuple(
+            (None if first is None else first - before, None if last is None else last + after)
+            for first, last in (*excluded, *self.aside)
+        )
+        kept = within(larger.calendar.periods, widened)
+        history = self.estimated_periods & ~np.isnan(self.final.variables[self.target])
+        return kept & ((kept & history).sum() <= _MOST_KEPT * history.sum())
 
     @property
     def estimated_periods(self) -> Flags:

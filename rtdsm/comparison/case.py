@@ -1,6 +1,6 @@
 """One pair of models, scored on one release over one sample: what the tests draw on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -10,7 +10,7 @@ import numpy as np
 from rtdsm.comparison.additions import Additions
 from rtdsm.comparison.contenders import Contender, Relation, Settings
 from rtdsm.comparison.final_data import FinalData
-from rtdsm.forecasting.model import Window
+from rtdsm.forecasting.model import Spans, Window
 from rtdsm.inference.block_bootstrap import Recipe
 from rtdsm.inference.least_squares import SharedDesign
 from rtdsm.inference.longrun import Kernel
@@ -33,8 +33,9 @@ class Pair:
     model: Contender
     relation: Relation
     settings: Settings
-    simulations: dict[tuple[str, bytes], Any] = field(default_factory=dict)
-    _additions: dict[int | None, Additions] = field(default_factory=dict)
+    simulations: dict[Hashable, Any] = field(default_factory=dict)
+    _finals: dict[int | None, FinalData] = field(default_factory=dict)
+    _additions: dict[tuple[int | None, Spans], Additions] = field(default_factory=dict)
 
     @property
     def horizon(self) -> int:
@@ -68,11 +69,16 @@ class Pair:
             return self
         return Pair(self.model, self.benchmark, "nested", self.settings)
 
-    def additions(self, through: int | None) -> Additions:
-        """With the last vintage cut at that period."""
-        if through not in self._additions:
-            self._additions[through] = Additions(FinalData(self.both, through))
-        return self._additions[through]
+    def final(self, through: int | None) -> FinalData:
+        """The last vintage, cut at that period."""
+        if through not in self._finals:
+            self._finals[through] = FinalData(self.both, through)
+        return self._finals[through]
+
+    def additions(self, through: int | None = None, aside: Spans = ()) -> Additions:
+        if (through, aside) not in self._additions:
+            self._additions[through, aside] = Additions(self.final(through), aside)
+        return self._additions[through, aside]
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class Case:
 
     pair: Pair
     actual: Floats  # NaN outside the sample.
+    aside: Spans = ()  # The gaps between the sample's spans.
     omegas: dict[str, tuple[Omega, list[str]]] = field(default_factory=dict)
 
     @cached_property
@@ -94,17 +101,19 @@ class Case:
     @cached_property
     def smaller_first(self) -> "Case":
         pair = self.pair.smaller_first
-        return self if pair is self.pair else Case(pair, self.actual)
+        return self if pair is self.pair else Case(pair, self.actual, self.aside)
+
+    @property
+    def last_period(self) -> int | None:
+        return int(self.pair.model.calendar.periods[self.scored[-1]]) if self.p else None
 
     @property
     def additions(self) -> Additions:
-        last = self.pair.model.calendar.periods[self.scored[-1]] if self.p else None
-        return self.pair.additions(None if last is None else int(last))
+        return self.pair.additions(self.last_period, self.aside)
 
     @property
     def final(self) -> FinalData:
-        whole = self.pair.settings.moments == "study"
-        return (self.pair.additions(None) if whole else self.additions).final
+        return self.pair.final(None if self.pair.settings.moments == "study" else self.last_period)
 
     @cached_property
     def revised(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from rtdsm.comparison.contenders import Contender
 from rtdsm.forecasting.model import Spans, Window
 from rtdsm.text import listed
-from rtdsm.vintages.calendar import Flags, Frequency, Ints
+from rtdsm.vintages.calendar import Flags, Frequency
 from rtdsm.vintages.matrix import Release
 
 _FEWER_ROWS = 0.05
@@ -109,8 +109,3 @@ def spans_text(spans: Spans, frequency: Frequency) -> str:
         return start if start == end else f"{start} to {end}"
 
     return listed(words(*span) for span in spans)
-
-
-def as_spans(periods: Ints) -> Spans:
-    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
-    return tuple((int(run[0]), int(run[-1])) for run in runs)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtdsm.comparison.case import Case
+from rtdsm.forecasting.model import as_spans
 from rtdsm.inference.episodes import heaviest_run, outlying
 from rtdsm.inference.result import TestResult, rejects
 from rtdsm.vintages.calendar import Flags
@@ -39,7 +40,8 @@ def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) 
     longest = min(year + case.pair.horizon - 1, case.p // _FEWEST_FORECASTS)
 
     def episode(periods: Flags) -> Episode:
-        without = Case(case.pair, np.where(periods, np.nan, case.actual))
+        spans = as_spans(case.pair.model.calendar.periods[periods])
+        without = Case(case.pair, np.where(periods, np.nan, case.actual), (*case.aside, *spans))
         p_values = {result.test: result.p_value for result in retest(without)}
         return Episode(periods, d[periods].sum() / total if total else None, without, p_values)
 

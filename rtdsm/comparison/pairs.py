@@ -8,10 +8,11 @@ import numpy as np
 from rtdsm.comparison import cautions, mixed
 from rtdsm.comparison.adjusted import omega_rows
 from rtdsm.comparison.battery import LEADS, not_run, run_tests
-from rtdsm.comparison.case import Case, Pair
+from rtdsm.comparison.case import Pair
 from rtdsm.comparison.contenders import Contender, Settings, relate
 from rtdsm.comparison.episodes import Episode, deciding_episode
 from rtdsm.comparison.rows import SET_SEPARATOR, Row, Rows, Scoring, names_of
+from rtdsm.forecasting.model import as_spans
 from rtdsm.inference.names import VERDICT_TESTS
 from rtdsm.inference.result import TestResult, inapplicable, mirrored
 
@@ -26,7 +27,7 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
     names = names_of([benchmark], [model])
     rows = Rows(not_run=[names | {"test": test, "reason": why} for test, why in not_run(pair)])
     for cell in scoring.cells(model):
-        case = Case(pair, cell.actual)
+        case = cell.case(pair)
         results = list(run_tests(case)) or _without_tests(scoring.settings)
         lead = leading(results, LEADS)
         judging = [result for result in results if result.test in VERDICT_TESTS]
@@ -61,7 +62,7 @@ def _without_tests(settings: Settings) -> list[TestResult]:
 def _episode_columns(episode: Episode, test: str, turned: bool) -> Row:
     calendar, errors = episode.without.pair.model.calendar, episode.without.errors
     errors = errors.swapped() if turned else errors
-    spans = cautions.as_spans(calendar.periods[episode.periods])
+    spans = as_spans(calendar.periods[episode.periods])
     return {
         "episode": cautions.spans_text(spans, calendar.frequency),
         "episode_share": episode.share,

@@ -36,7 +36,7 @@ class _Block:
 
 
 def obstacle(pair: Pair) -> str | None:
-    additions = pair.additions(None)
+    additions = pair.additions()
     try:
         if additions.predictors:
             return None
@@ -50,7 +50,7 @@ def obstacle(pair: Pair) -> str | None:
 def own_lag_obstacle(pair: Pair) -> str | None:
     if not obstacle(pair):
         return "the larger model adds outside predictors, which the placebo tests"
-    if entangled := pair.additions(None).entangled:
+    if entangled := pair.additions().entangled:
         return f"{listed(entangled)} is made from the target, and is no sum of its lags"
     return None
 
@@ -69,7 +69,8 @@ def placebo_draws(case: Case) -> Floats:
         raise NotApplicableError("no predictor can be redrawn up to the end of this sample")
 
     def blocks(targets: Ints) -> Iterator[_Block]:
-        paths = {name: case.additions.paths[name] for name in equations}
+        kept = case.additions.kept_periods
+        paths = {name: np.where(kept, np.nan, case.additions.paths[name]) for name in equations}
         larger = _counterfactual(pair.model, targets, paths)
         for signs in _signs(case):
             moves = {name: equation.moves(signs) for name, equation in equations.items()}
@@ -155,9 +156,9 @@ def _signs(case: Case) -> Iterator[Floats]:
 
 
 def _mse_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> Floats:
-    """Made-up forecasts depend only on where the sample ends, so other cases may share them."""
+    """Made-up forecasts do not depend on the release or the sample's start, so they are kept."""
     pair, scored = case.pair, case.scored
-    key = (name, scored[-1].tobytes())
+    key = (name, case.last_period, case.aside)
     targets, blocks = pair.simulations.get(key, (scored[:0], []))
     if not np.isin(scored, targets).all():
         targets, blocks = scored, make(scored)

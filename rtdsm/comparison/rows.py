@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtdsm.comparison import cautions
+from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import Contender, Settings
-from rtdsm.forecasting.model import Spans, within
+from rtdsm.forecasting.model import Spans, as_spans, within
 from rtdsm.inference.losses import Errors
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.matrix import Release
@@ -24,6 +25,10 @@ class Cell:
     release: Release
     sample: str
     actual: Floats  # NaN outside the sample.
+    gaps: Spans  # Between the sample's spans.
+
+    def case(self, pair: Pair) -> Case:
+        return Case(pair, self.actual, self.gaps)
 
     @property
     def labels(self) -> Row:
@@ -59,9 +64,10 @@ class Scoring:
         for release in self.releases:
             actual = one.outcomes.actual(horizon, release)[0]
             for sample, spans in self.samples.items():
-                yield Cell(
-                    horizon, release, sample, np.where(within(periods, spans), actual, np.nan)
-                )
+                inside = within(periods, spans)
+                between = np.maximum.accumulate(inside) & np.maximum.accumulate(inside[::-1])[::-1]
+                gaps = as_spans(periods[between & ~inside])
+                yield Cell(horizon, release, sample, np.where(inside, actual, np.nan), gaps)
 
 
 @dataclass

@@ -42,7 +42,7 @@ def compare_set(
         rows.not_run.append(names_of(benchmarks, models) | {"test": "stepm", "reason": obstacle})
     elif settings.wants("stepm") or settings.wants("stepm_all_benchmarks"):
         for cell in cells:
-            cases = [[Case(pair, cell.actual) for pair in row] for row in pairs]
+            cases = [[cell.case(pair) for pair in row] for row in pairs]
             rows.tests += _stepm(cases, cell, obstacle)
     return rows
 
@@ -57,7 +57,7 @@ def _against_one(pairs: Sequence[Pair], cells: Sequence[Cell]) -> Rows:
         for test in (*get_args(SetTest), "track_record_max", "placebo_max")
         if settings.wants(test) and test not in obstacles
     ]
-    by_cell = [[Case(pair, cell.actual) for pair in pairs] for cell in cells]
+    by_cell = [[cell.case(pair) for pair in pairs] for cell in cells]
     placebos = iter(joint.placebo_max(by_cell) if "placebo_max" in wanted else ())
     for cell, cases in zip(cells, by_cell, strict=True):
         found = [Joint(result) for result in [*misfits, *_hubrich_west(cases, wanted)]]

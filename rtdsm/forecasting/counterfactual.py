@@ -16,7 +16,7 @@ from rtdsm.forecasting import lag_choice
 from rtdsm.forecasting.derived import scale_factors
 from rtdsm.forecasting.forecasts import Forecasts, build_design
 from rtdsm.forecasting.information import Exercise, gather
-from rtdsm.forecasting.model import Model, within
+from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.specification import Specification
 from rtdsm.inference.refitting import Refit
 from rtdsm.vintages.calendar import Floats, Ints
@@ -104,7 +104,6 @@ class _Regression:
         for column, term in enumerate(self._terms[: len(terms)]):
             if term and (path := moved.get(term[0])) is not None:
                 estimates = known.variables[term[0]][so_far]
-                path = np.where(within(calendar.periods, model.window.exclude), np.nan, path)
                 reach[column] += _revision_slope(estimates, path, places[so_far] - term[1])
 
         for band in _slices(len(targets), _ORIGINS_PER_BAND):

@@ -24,6 +24,11 @@ def within(periods: Ints, spans: Spans) -> Flags:
     return inside
 
 
+def as_spans(periods: Ints) -> Spans:
+    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+    return tuple((int(run[0]), int(run[-1])) for run in runs if len(run))
+
+
 @dataclass(frozen=True)
 class Target:
     variable: str

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rtdsm.comparison import cautions
-from rtdsm.forecasting.model import within
+from rtdsm.forecasting.model import as_spans, within
 from rtdsm.study.analysis import Analysis
 
 
@@ -59,7 +59,7 @@ def _on_exclusions(analysis: Analysis) -> Iterator[str]:
             follows = np.convolve(excluded, np.ones(back + 1))[: len(periods)] > 0
             reached |= follows & ~excluded
     if reached.any():
-        spans = cautions.spans_text(cautions.as_spans(periods[reached]), study.frequency)
+        spans = cautions.spans_text(as_spans(periods[reached]), study.frequency)
         yield (
             f"`estimation.exclude` leaves rows out by their target. The rows for {spans} still "
             "look back at excluded periods; extend the span to leave them out too."

@@ -46,7 +46,7 @@ def _checks(analysis: Analysis) -> Iterator["_Check"]:
             benchmark, model = (analysis.contender(name, horizon) for name in names)
             pair = Pair(benchmark, model, relate(benchmark, model), analysis.scoring.settings)
             cell = next(analysis.scoring.cells(model))
-            case = Case(pair.smaller_first, cell.actual)
+            case = cell.case(pair.smaller_first)
             if case.pair.relation != "nested" or case.errors.obstacle():
                 continue
             try:

@@ -410,7 +410,8 @@ def _outliers() -> Iterator[Trial]:
         "samples": {"aside": [[None, before], [after, None]]},
         "estimation": {"exclude": [first, last]},
     }
-    yield replace(base, design="set aside", keys=aside)
+    yield replace(base, design="left out of the sample", keys={"samples": aside["samples"]})
+    yield replace(base, design="left out of estimation too", keys=aside)
 
 
 def experiments() -> Iterator[Trial]:

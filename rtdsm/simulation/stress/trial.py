@@ -21,7 +21,7 @@ Vintages: TypeAlias = dict[str, Floats]  # By variable, (vintages, periods).
 Twist: TypeAlias = Callable[[Vintages, np.random.Generator], None]
 
 # Not tests, but what a verdict would say.
-UNWARNED = "the leading test, with no caveat on episodes or spells"
+UNWARNED = "the leading test, unless it rests on an episode or comes in spells"
 IS_BETTER = "both questions"
 _LEAD_IN = 12  # Periods before the estimation sample, for lags.
 _SETTLING = 9  # Vintages after the last outcome.
@@ -68,8 +68,10 @@ class Trial(Design):
             # StepM has a row for each model, and any false rejection is an error.
             found[test] = min(p_value, found.get(test, 1.0))
             if row["leads"]:
-                warned = row.get("episode") or SPELLS in str(row["note"])
-                found |= {LEADS + test: 1.0, UNWARNED: 1.0 if warned else p_value}
+                without = row.get("p_value_without")
+                doubt = 1.0 if SPELLS in str(row["note"]) else 0.0
+                doubt = max(doubt, without) if isinstance(without, float) else doubt
+                found |= {LEADS + test: 1.0, UNWARNED: max(p_value, doubt)}
         if {RECORD, "realtime_nonnested"} <= found.keys():
             found[IS_BETTER] = max(found[RECORD], found["realtime_nonnested"])
         yield from found.items()
