@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rtdsm.arrays import clark_west, diebold_mariano, joint_test, nested_critical_values
     from rtdsm.errors import ArchiveError, InputError, RtdsmError, SourceError
     from rtdsm.inference.result import TestResult
-    from rtdsm.sources.reading import read
+    from rtdsm.reading.files import read
     from rtdsm.vintages.public import Vintages
 
 __version__ = "0.2.0"
@@ -37,7 +37,7 @@ __all__ = [
 ]
 
 # Imported on first use, lightest first: every workflow job pays for what this module loads.
-_HOMES = ("errors", "inference.result", "arrays", "vintages.public", "sources.reading", "api")
+_HOMES = ("errors", "inference.result", "arrays", "vintages.public", "reading.files", "api")
 
 
 def __getattr__(name: str) -> object:

@@ -21,7 +21,8 @@ from rtdsm.archive.changes import compare
 from rtdsm.archive.runs import record_run
 from rtdsm.archive.store import Archive
 from rtdsm.archive.verify import verify
-from rtdsm.sources.delivery import Delivery, RawFile
+from rtdsm.reading.local import RawFile
+from rtdsm.sources.delivery import Delivery
 from rtdsm.vintages.public import to_matrix
 
 FULL = economy()["y"]

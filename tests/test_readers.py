@@ -167,10 +167,10 @@ def test_broken_files_are_refused(read, fault):
 
 
 def test_sizes_are_limited_before_unpacking(read, monkeypatch):
-    monkeypatch.setattr("rtdsm.sources.limits.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("rtdsm.reading.limits.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to 4 MB"):
         read(zipped({"xl/workbook.xml": bytes(4 * 2**20)}))
-    monkeypatch.setattr("rtdsm.sources.limits.MAX_FILE_BYTES", 10)
+    monkeypatch.setattr("rtdsm.reading.limits.MAX_FILE_BYTES", 10)
     with pytest.raises(InputError, match="larger than the limit"):
         read(WIDE)
 

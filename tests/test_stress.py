@@ -38,7 +38,9 @@ def test_the_manual_gives_the_shipped_sizes():
     text = (ROOT / "docs/monte-carlo.md").read_text(encoding="utf-8")
     quoted = {
         test: float(worst)
-        for tests, worst in re.findall(r"^\| (`.*`) \| [\d.]+ to ([\d.]+) \| \d+ of \d+ \|", text, re.M)
+        for tests, worst in re.findall(
+            r"^\| (`.*`) \| [\d.]+ to ([\d.]+) \| \d+ of \d+ \|", text, re.M
+        )
         for test in re.findall(r"`(\w+)`", tests)
     }
     assert {*VERDICT_TESTS, *JOINT_TESTS, "scaled_revision_bootstrap"} <= set(quoted)

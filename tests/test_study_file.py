@@ -11,7 +11,7 @@ from helpers import ROOT, economy, invoke
 import rtdsm
 from rtdsm import InputError, bundled
 from rtdsm.cli.files import read
-from rtdsm.sources.options import ReadOptions
+from rtdsm.reading.options import ReadOptions
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import lock_content, read_lock
 from rtdsm.study.schema import Study

@@ -18,7 +18,8 @@ from rtdsm.archive import snapshot
 from rtdsm.archive.changes import Changes, comparable, compare, side_by_side
 from rtdsm.archive.ledger import RESTORE, DeliveryEntry, Ledger, RawRecord
 from rtdsm.errors import ArchiveError, InputError
-from rtdsm.sources.delivery import Delivery, RawFile
+from rtdsm.reading.local import RawFile
+from rtdsm.sources.delivery import Delivery
 from rtdsm.storage import TEMPORARY_SUFFIX, sha256, write_atomically
 from rtdsm.text import counted, listed
 from rtdsm.vintages.matrix import Matrix

@@ -29,7 +29,7 @@ class _FromTakesMany(click.Command):
 @contextmanager
 def _settings_as_flags() -> Iterator[None]:
     """A reader's message names a study key; on the command line it is a flag."""
-    from rtdsm.sources.options import ReadOptions
+    from rtdsm.reading.options import ReadOptions
 
     def flag(match: re.Match[str]) -> str:
         return f"`--{match[1].replace('_', '-')}{' ' if match[2] == ': ' else '`'}"
@@ -93,11 +93,11 @@ def init(directory: Path, example: str | None, sources: Sequence[Path], **settin
 @options.read_options
 def read(paths: Sequence[Path], as_csv: bool, **settings: Any) -> None:
     """Say what is understood of data files, or of a folder of vintages."""
+    from rtdsm.reading import survey
+    from rtdsm.reading.files import read_files
+    from rtdsm.reading.local import load_files
+    from rtdsm.reading.options import ReadOptions
     from rtdsm.settings import validated
-    from rtdsm.sources import survey
-    from rtdsm.sources.local import load_files
-    from rtdsm.sources.options import ReadOptions
-    from rtdsm.sources.reading import read_files
 
     with _settings_as_flags():
         chosen = validated(ReadOptions, options.given(settings))

@@ -1,1 +1,1 @@
-"""Bytes to Vintages: publishers, file layouts and one HTTP client."""
+"""The publishers that a study can name, and fetching from them."""

@@ -8,10 +8,12 @@ from typing import Any
 from urllib.parse import quote_plus, urlencode
 
 from rtdsm.errors import InputError, SourceError
-from rtdsm.sources import http, limits
-from rtdsm.sources.alfred_replies import read_observations
-from rtdsm.sources.delivery import Delivery, RawFile
-from rtdsm.sources.options import ReadOptions
+from rtdsm.reading import limits
+from rtdsm.reading.alfred_replies import read_observations
+from rtdsm.reading.local import RawFile
+from rtdsm.reading.options import ReadOptions
+from rtdsm.sources import http
+from rtdsm.sources.delivery import Delivery
 
 DEFAULT_URL = "https://api.stlouisfed.org/fred"
 _ALL_TIME = ("1776-07-04", "9999-12-31")

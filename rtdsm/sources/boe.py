@@ -3,9 +3,10 @@
 import warnings
 
 from rtdsm.errors import InputError
-from rtdsm.sources.delivery import Delivery, RawFile
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.reading import read_file
+from rtdsm.reading.files import read_file
+from rtdsm.reading.local import RawFile
+from rtdsm.reading.options import ReadOptions
+from rtdsm.sources.delivery import Delivery
 from rtdsm.text import suggestion
 
 _NOTE = (

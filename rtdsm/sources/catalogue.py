@@ -10,10 +10,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, NonNegativeInt
 
 from rtdsm.errors import InputError
+from rtdsm.reading.local import expand, find_named, load_files, only_one
+from rtdsm.reading.options import Period, ReadOptions
 from rtdsm.settings import AnyCase, Strict
-from rtdsm.sources.delivery import Delivery
-from rtdsm.sources.local import expand, find_named, load_files, only_one
-from rtdsm.sources.options import Period, ReadOptions
+from rtdsm.sources.delivery import Delivery, deliver
 from rtdsm.text import listed
 from rtdsm.vintages.calendar import DayRule
 
@@ -121,8 +121,8 @@ class Alfred(Source):
         return only_one(find_named(places.data_folders, rf"{self.id}([_. -].*)?\.\w+"))
 
     def fetch(self, places: Places) -> Delivery:
+        from rtdsm.reading.files import read_files
         from rtdsm.sources import alfred
-        from rtdsm.sources.reading import deliver, read_files
 
         options = ReadOptions(future_values=self.future_values, missing=())
         if not places.data_folders:
@@ -175,7 +175,7 @@ class File(Source, ReadOptions):
         return expand(places.study_folder / Path(self._path).expanduser())
 
     def fetch(self, places: Places) -> Delivery:
-        from rtdsm.sources.reading import deliver, read_files
+        from rtdsm.reading.files import read_files
 
         if not (paths := self.local_files(places)):
             folders = listed([places.study_folder, *places.data_folders], conjunction="or")

@@ -1,15 +1,12 @@
 """What a source hands to the archive."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rtdsm.reading.assembly import Reading
+from rtdsm.reading.local import RawFile
 from rtdsm.vintages.matrix import Matrix
-
-
-@dataclass(frozen=True)
-class RawFile:
-    name: str
-    location: str  # A path, or an address without credentials.
-    content: bytes
 
 
 @dataclass(frozen=True)
@@ -18,3 +15,8 @@ class Delivery:
     location: str
     files: tuple[RawFile, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+def deliver(files: Sequence[RawFile], reading: Reading) -> Delivery:
+    location = files[0].location if len(files) == 1 else os.path.dirname(files[0].location)  # noqa: PTH120
+    return Delivery(reading.usable().matrix, location, tuple(files), reading.notes)

@@ -10,7 +10,7 @@ import requests
 
 from rtdsm import __version__
 from rtdsm.errors import InputError, SourceError
-from rtdsm.sources import limits
+from rtdsm.reading import limits
 
 ATTEMPTS = 4
 _FIRST_WAIT = 0.5

@@ -7,11 +7,12 @@ import zipfile
 from collections.abc import Sequence
 
 from rtdsm.errors import InputError, SourceError
+from rtdsm.reading.files import read_files
+from rtdsm.reading.local import RawFile
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.sheets import XLS_MAGIC, ZIP_MAGIC, is_web_page
 from rtdsm.sources import http
-from rtdsm.sources.delivery import Delivery, RawFile
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.reading import deliver, read_files
-from rtdsm.sources.sheets import XLS_MAGIC, ZIP_MAGIC, is_web_page
+from rtdsm.sources.delivery import Delivery, deliver
 
 DEFAULT_URL = (
     "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/real-time-data"

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from rtdsm.errors import InputError
+from rtdsm.reading.files import read_files
+from rtdsm.reading.local import expand, load_files
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.survey import survey
 from rtdsm.settings import validated
-from rtdsm.sources.local import expand, load_files
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.reading import read_files, usable
-from rtdsm.sources.survey import survey
 from rtdsm.text import listed
 from rtdsm.vintages.alignment import Feed, Timing, align
 from rtdsm.vintages.calendar import DayRule, Frequency
@@ -121,7 +121,7 @@ def _series(
             notes.append(f"{found.title} also holds {listed(rest)}, which the draft leaves out.")
         for column in found.series[:_SERIES_PER_FILE] or [""]:
             chosen = {**options, "column": column} if column else dict(options)
-            reading = usable(read_files(load_files([path]), validated(ReadOptions, chosen)))
+            reading = read_files(load_files([path]), validated(ReadOptions, chosen)).usable()
             notes += [f"{found.title}: {note}" for note in reading.notes]
             words = unicodedata.normalize("NFKD", reading.name or found.paths[0].stem).encode(
                 "ascii", "ignore"

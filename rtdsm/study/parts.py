@@ -17,9 +17,9 @@ from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.longrun import KernelName
 from rtdsm.inference.names import TITLES
 from rtdsm.inference.realtime import Moments, Scheme
+from rtdsm.reading.options import Period
 from rtdsm.settings import MOST_PERIODS, AnyCase, Distinct, Lags, Strict, as_list, whole
 from rtdsm.sources.catalogue import File
-from rtdsm.sources.options import Period
 from rtdsm.text import suggestion
 
 

@@ -11,9 +11,9 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, field_validator, mo
 from rtdsm.forecasting import model as forecasting
 from rtdsm.forecasting.information import Information, ShortVintage
 from rtdsm.forecasting.specification import Specification
+from rtdsm.reading.options import Period
 from rtdsm.settings import AnyCase, Strict, as_list, validated
 from rtdsm.sources.catalogue import AnySource, Source
-from rtdsm.sources.options import Period
 from rtdsm.study.parts import (
     Comparison,
     Estimation,

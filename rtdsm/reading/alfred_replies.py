@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rtdsm.errors import InputError
-from rtdsm.sources.assembly import Reading
-from rtdsm.sources.long import read_long
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.sheets import Sheet
-from rtdsm.sources.table import Table
+from rtdsm.reading.assembly import Reading
+from rtdsm.reading.long import read_long
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.sheets import Sheet
+from rtdsm.reading.table import Table
 from rtdsm.text import decode
 
 _FIELDS = ["date", "value", "realtime_start", "realtime_end"]

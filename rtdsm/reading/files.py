@@ -11,18 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rtdsm.errors import InputError, concerning
+from rtdsm.reading.alfred_replies import is_json, read_saved_reply
+from rtdsm.reading.assembly import Reading
+from rtdsm.reading.local import RawFile, load_files
+from rtdsm.reading.long import is_long, read_long
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.plain import read_plain
+from rtdsm.reading.series import NoSuchSeriesError
+from rtdsm.reading.sheets import load_sheets
+from rtdsm.reading.table import NoTableError, Table, find_table
+from rtdsm.reading.wide import is_wide, read_wide
 from rtdsm.settings import validated
-from rtdsm.sources.alfred_replies import is_json, read_saved_reply
-from rtdsm.sources.assembly import Reading
-from rtdsm.sources.columns import NoSuchSeriesError
-from rtdsm.sources.delivery import Delivery, RawFile
-from rtdsm.sources.local import load_files
-from rtdsm.sources.long import is_long, read_long
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.plain import read_plain
-from rtdsm.sources.sheets import load_sheets
-from rtdsm.sources.table import NoTableError, Table, find_table
-from rtdsm.sources.wide import is_wide, read_wide
 from rtdsm.text import counted, listed, suggestion
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.matrix import Matrix, blank
@@ -39,18 +38,7 @@ def read(*paths: str | os.PathLike[str], **options: object) -> Vintages:
     from rtdsm.vintages.public import Vintages
 
     reading = read_files(load_files(map(Path, paths)), validated(ReadOptions, options))
-    return Vintages(usable(reading).matrix)
-
-
-def usable(reading: Reading) -> Reading:
-    if reading.unusable:
-        raise InputError(reading.unusable)
-    return reading
-
-
-def deliver(files: Sequence[RawFile], reading: Reading) -> Delivery:
-    location = files[0].location if len(files) == 1 else os.path.dirname(files[0].location)  # noqa: PTH120
-    return Delivery(usable(reading).matrix, location, tuple(files), reading.notes)
+    return Vintages(reading.usable().matrix)
 
 
 def read_files(files: Sequence[RawFile], options: ReadOptions) -> Reading:

@@ -3,14 +3,21 @@
 import glob
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from rtdsm.errors import InputError, concerning
-from rtdsm.sources import limits
-from rtdsm.sources.delivery import RawFile
+from rtdsm.reading import limits
 from rtdsm.text import listed
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".parquet", ".json", ".zip"}
+_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".parquet", ".json", ".zip", ".gz"}
+
+
+@dataclass(frozen=True)
+class RawFile:
+    name: str
+    location: str  # A path, or an address without credentials.
+    content: bytes
 
 
 def expand(path: Path) -> list[Path]:

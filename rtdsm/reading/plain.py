@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.sources.assembly import Cells, Reading
-from rtdsm.sources.columns import choose_series
-from rtdsm.sources.numbers import read_numbers
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.table import Table, plain_name
+from rtdsm.reading.assembly import Cells, Reading
+from rtdsm.reading.numbers import read_numbers
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.series import choose_series
+from rtdsm.reading.table import Table, plain_name
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.matrix import UNDATED

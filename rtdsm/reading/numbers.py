@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.sheets import Sheet
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.sheets import Sheet
 from rtdsm.vintages.calendar import Floats
 
 _MISSING = frozenset(

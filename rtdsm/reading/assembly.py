@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.sheets import Sheet
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.sheets import Sheet
 from rtdsm.text import counted
 from rtdsm.vintages.calendar import Days, Flags, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank, dated_after_vintage
@@ -22,6 +22,11 @@ class Reading:
     name: str | None = None  # The series, where the file names it.
     notes: tuple[str, ...] = ()
     unusable: str | None = None  # Why a study must not take these values for whole vintages.
+
+    def usable(self) -> "Reading":
+        if self.unusable:
+            raise InputError(self.unusable)
+        return self
 
 
 @dataclass

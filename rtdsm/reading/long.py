@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.sources.assembly import Cells, Reading
-from rtdsm.sources.columns import choose_series
-from rtdsm.sources.numbers import read_numbers
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.table import VINTAGE_NAMES, Table, plain_name
+from rtdsm.reading.assembly import Cells, Reading
+from rtdsm.reading.numbers import read_numbers
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.series import choose_series
+from rtdsm.reading.table import VINTAGE_NAMES, Table, plain_name
 from rtdsm.vintages.calendar import Days, Flags, Floats
 from rtdsm.vintages.labels import DateOrder, read_vintages
 from rtdsm.vintages.matrix import UNDATED, Matrix, blank

@@ -8,9 +8,9 @@ from itertools import islice
 from typing import Any
 
 from rtdsm.errors import InputError
-from rtdsm.sources.numbers import looks_numeric
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.sheets import Sheet, is_blank
+from rtdsm.reading.numbers import looks_numeric
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.sheets import Sheet, is_blank
 from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
 

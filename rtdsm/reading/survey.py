@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from rtdsm.sources.assembly import Reading
-from rtdsm.sources.columns import SeveralSeriesError
-from rtdsm.sources.local import load_files
-from rtdsm.sources.options import ReadOptions
-from rtdsm.sources.reading import read_files
+from rtdsm.reading.assembly import Reading
+from rtdsm.reading.files import read_files
+from rtdsm.reading.local import load_files
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.series import SeveralSeriesError
 from rtdsm.text import counted, listed
 from rtdsm.vintages.matrix import Matrix
 

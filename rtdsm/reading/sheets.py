@@ -12,7 +12,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from rtdsm.errors import InputError
-from rtdsm.sources import limits
+from rtdsm.reading import limits
 from rtdsm.text import decode
 
 ZIP_MAGIC = b"PK\x03\x04"

@@ -1,0 +1,1 @@
+"""Tables to vintages: a module per layout. Nothing here knows where a file came from."""
