@@ -124,7 +124,7 @@ def test_scoring_across_a_rebasing_is_the_first_thing_said(formula, form, warned
     found = rtdsm.compare(made, "ar", "with_x", draws=99)
     assert found.summary().startswith("REBASED: 2 of 50 forecasts") == warned
     assert found.tidy()["note"].str.startswith("REBASED").all() == warned
-    assert ("REBASED" in repr(made)) == warned
+    assert ("REBASED" in repr(made)) == ("ahead: no verdict" in words(found)) == warned
     marked = made.tidy().query("model == 'ar' and warning != ''")["origin"].tolist()
     assert marked == ["2003Q3", "2009Q4"] * warned
 
@@ -146,6 +146,13 @@ def test_a_target_that_was_already_published_is_the_first_thing_said():
     assert found.summary().startswith("ALREADY PUBLISHED: at horizon 1, 51 of 51 targets")
     for table in (found.tidy(), made.tidy()):
         assert ((table["warning"] != "") == (table["horizon"] == 1)).all()
+
+
+@pytest.mark.parametrize(("form", "warned"), [("average", True), ("level", False)])
+def test_so_is_an_average_that_was_partly_published(form, warned):
+    made = forecasts(data_lag=2, horizons=3, target={"variable": "y", "form": form})
+    assert ("PARTLY PUBLISHED" in repr(made)) == warned
+    assert (made.tidy().dropna(subset="actual_1")["warning"] != "").all() == warned
 
 
 def test_a_plain_target_that_is_public_at_once_is_told():

@@ -215,7 +215,8 @@ def test_an_outlier_at_the_end_leaves_no_explosive_placebo():
         ({"x": 1}, {"x": 1, "dx": 1, "z": 1}, "placebo", "z"),
         ({"y": 1}, {"y": 1, "smooth": 1}, "own_lag_bootstrap", ""),
         ({"x": 1}, {"x": 3}, "own_lag_bootstrap", ""),
-        ({"sum": 1}, {"x": 1, "z": 1}, "own_lag_bootstrap", ""),
+        ({"sum": 1}, {"x": 1, "z": 1}, "placebo", "x"),
+        ({"y": 1, "x": 1}, {"x": 2, "mixed": 2}, "own_lag_bootstrap", ""),
         ({"y": 1}, {"y": 1, "gap": 1}, "track_record", ""),
     ],
 )
@@ -225,6 +226,19 @@ def test_only_what_comes_from_outside_is_redrawn(small, large, lead, predictors)
     models = {"small": {"regressors": small}, "large": {"regressors": large}}
     found = rows(forecasts(models=models, variables=variables), "small", "large").query("leads")
     assert (found.index.item(), found["predictors"].item()) == (lead, predictors)
+
+
+@pytest.mark.parametrize("keys", [{}, {"select_lags": "bic"}, {"bounds": [None, 6]}])
+def test_a_model_of_the_targets_parts_is_tested_as_the_target_and_one_part(keys):
+    spellings = {"plain": {"y": 2, "z": 2}, "parts": {"z": 2, "rest": 2}}
+    models = {name: {"regressors": terms, **keys} for name, terms in spellings.items()}
+    models["ar"] = {"regressors": {"y": 2}, **keys}
+    made = forecasts(models=models, variables={"rest": "y - z"})
+    found = [rtdsm.compare(made, "ar", name, draws=99) for name in spellings]
+    plain, parts = (one.tidy().query("leads").iloc[0] for one in found)
+    assert (parts["test"], parts["p_value"]) == ("placebo", plain["p_value"])
+    assert parts["critical_value"] == pytest.approx(plain["critical_value"])
+    assert found[0].check(2)["rate"].tolist() == found[1].check(2)["rate"].tolist()
 
 
 def test_a_filtered_predictor_is_modelled_as_each_period_first_saw_it():

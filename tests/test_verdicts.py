@@ -50,7 +50,7 @@ def card(tests, *changes):
         ("ar", 0.01, 0.90, 9, "ar has the better record"),
         ("ar", 0.01, 0.01, 9, "ar has the better record"),
         ("ar", 0.40, 0.01, 1, "x holds information, but the gain is not clear"),
-        ("ar", 0.40, 0.01, 9, "x holds information, but the gain is not clear"),
+        ("ar", 0.40, 0.01, 9, "x holds information, but brought no gain"),
         ("ar", 0.051, 0.051, 1, "no clear difference"),
         ("ar", np.nan, 0.40, 1, "no verdict"),
         ("ar", 0.01, np.nan, 1, "with_x has the better record"),
@@ -84,7 +84,11 @@ def test_when_all_agree_there_is_nothing_to_add(tables):
     [
         ("release == '5'", "with_x is better", "depends on the release:"),
         ("sample == 'late'", "with_x is better", "depends on the sample:"),
-        ("release == '1' and sample == 'whole'", "no clear difference", "differs for 3 of the 3"),
+        (
+            "release == '1' and sample == 'whole'",
+            "no clear difference",
+            "'with_x is better', and it differs for 2",
+        ),
     ],
 )
 def test_the_headline_is_not_the_best_p_value(tables, where, label, caveat):
@@ -93,9 +97,9 @@ def test_the_headline_is_not_the_best_p_value(tables, where, label, caveat):
 
 
 def test_only_the_three_gravest_caveats_are_shown(tables):
-    faults = {"caution": "Windows.", "look_ahead": "it peeks", "warning": "REBASED: so.", "n": 12}
+    faults = {"caution": "Windows.", "look_ahead": "it peeks", "warning": "PUBLISHED: so.", "n": 12}
     found = card(tables["ar"], ("n > 0", faults), ("release == '5'", {"p_value": 0.4}))
-    assert found.caveats == ["REBASED: so.", "Look-ahead: it peeks.", "Windows."]
+    assert found.caveats == ["PUBLISHED: so.", "Look-ahead: it peeks.", "Windows."]
 
 
 @pytest.mark.parametrize(
@@ -184,6 +188,27 @@ def test_a_joint_test_of_few_dates_gives_way_to_bonferroni(group, p_value, outco
     verdicts = Verdicts(replace(group, tests=tests))
     assert verdicts.of("ar", "with_x", group.views[0]).outcome == outcome
     assert "Bonferroni" in verdicts.headline()[0].evidence
+
+
+def test_a_lists_card_says_whose_evidence_it_gives(group):
+    tests = group.tests.assign(mse_benchmark=1.0, mse_model=0.81)
+    tests.loc[tests["model"] == "z2", ["mse_model", "n"]] = [0.64, 46]
+    for test, model in [("track_record", "z1"), ("placebo", "z2")]:
+        tests.loc[tests.eval(f"test == '{test}' and model == '{model}'"), "p_value"] = 0.01
+        tests.loc[tests["test"] == f"{test}_max", ["p_value", "passing"]] = [0.03, model]
+    (card,) = Verdicts(replace(group, tests=tests)).headline()
+    assert card.label == "z1 has the better record"
+    assert card.evidence == (
+        "5 of the 5 had smaller errors than ar (z1 by 10.0% over 50 forecasts; z2 by most, 20.0% "
+        "over 46 forecasts); allowing for trying them all, there is clear evidence of a better "
+        "record for z1 (joint track record: p = 0.030), and clear evidence of information for z2 "
+        "(joint placebo: p = 0.030)."
+    )
+    tests.loc[tests["model"] == "z3", "n"] = 19
+    tests.loc[tests["test"] == "track_record", "p_value"] = 0.06
+    (card,) = Verdicts(replace(group, tests=tests)).headline()
+    assert "p = 0.030, but no pair's own test bears that out" in card.evidence
+    assert "from 19 to 50 forecasts" in card.caveats[0]
 
 
 def test_a_windows_gain_is_not_credited_to_a_predictor():

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from rtdsm.text import counted, listed
-from rtdsm.vintages.calendar import Floats, Frequency, Ints
+from rtdsm.vintages.calendar import Cadence, Floats, Ints
 from rtdsm.vintages.matrix import Matrix, differ
 from rtdsm.vintages.rebasing import rebasing_factor
 
@@ -173,7 +173,7 @@ def classify(
     before: Floats,
     after: Floats,
     periods: Ints,
-    frequency: Frequency,
+    frequency: Cadence,
     backdated: bool = False,
 ) -> NewVintage:
     """A rebasing scales nearly all of history alike. A benchmark revision reaches far back."""
@@ -201,7 +201,7 @@ def classify(
 
 
 def _correction(
-    label: str, before: Floats, after: Floats, periods: Ints, frequency: Frequency
+    label: str, before: Floats, after: Floats, periods: Ints, frequency: Cadence
 ) -> Correction:
     cells = np.flatnonzero(differ(before, after))
     appeared, vanished = int(np.isnan(before[cells]).sum()), int(np.isnan(after[cells]).sum())

@@ -13,7 +13,7 @@ from rtdsm.archive.runs import LOCK_FILE, run_folder, runs_of
 from rtdsm.archive.store import SHORT_ID, Archive
 from rtdsm.errors import InputError
 from rtdsm.text import counted, listed, suggestion
-from rtdsm.vintages.calendar import Floats, Frequency, Ints
+from rtdsm.vintages.calendar import Cadence, Floats, Ints
 from rtdsm.vintages.matrix import Matrix, differ
 from rtdsm.vintages.spelling import parse_period
 
@@ -145,7 +145,7 @@ def _row(matrix: Matrix, vintage: str) -> int:
 
 
 def _cells(
-    vintage: str, before: Floats, after: Floats, periods: Ints, frequency: Frequency
+    vintage: str, before: Floats, after: Floats, periods: Ints, frequency: Cadence
 ) -> list[Cell]:
     return [
         Cell(frequency.label(periods[i]), vintage, before[i], after[i])

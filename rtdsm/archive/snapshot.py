@@ -6,10 +6,10 @@ import json
 import numpy as np
 
 from rtdsm.storage import canonical_json, require_format
-from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.calendar import Dense, Frequency, cadence_named
 from rtdsm.vintages.matrix import Matrix, blank
 
-FORMAT = 1
+FORMAT = 2  # It adds daily and weekly data. All others are still written as format 1.
 _KEY = b"rtdsm"
 
 
@@ -27,6 +27,7 @@ def encode(matrix: Matrix) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    version = FORMAT if isinstance(matrix.frequency, Dense) else 1
     filled = ~np.isnan(matrix.values)
     rows, columns = (index.astype(np.int32) for index in np.nonzero(filled))
     table = pa.table(
@@ -37,7 +38,7 @@ def encode(matrix: Matrix) -> bytes:
             "vintage": pa.DictionaryArray.from_arrays(rows, matrix.labels),
             "value": matrix.values[filled],
         },
-        metadata={_KEY: canonical_json({"format": FORMAT, **_calendar(matrix)})},
+        metadata={_KEY: canonical_json({"format": version, **_calendar(matrix)})},
     )
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, compression="zstd", write_statistics=False)
@@ -58,7 +59,7 @@ def decode(content: bytes, subject: object) -> Matrix:
         named = about["vintage_frequency"]
         matrix = Matrix(
             blank(len(about["dates"]), about["periods"]),
-            Frequency(about["frequency"]),
+            cadence_named(about["frequency"]),
             about["first_period"],
             np.array(about["dates"], dtype="datetime64[D]"),
             Frequency(named) if named else None,

@@ -34,14 +34,16 @@ def _settings_as_flags() -> Iterator[None]:
     def flag(match: re.Match[str]) -> str:
         return f"`--{match[1].replace('_', '-')}{' ' if match[2] == ': ' else '`'}"
 
+    def parts(match: re.Match[str]) -> str:
+        pairs = (pair.replace(": ", "=", 1) for pair in match[1].split(", "))
+        return f"`{' '.join(f'--columns {shlex.quote(pair)}' for pair in pairs)}`"
+
     try:
         yield
     except InputError as error:
-        error.args = (
-            re.sub(rf"`({'|'.join(ReadOptions.model_fields)})(`|: )", flag, str(error)).replace(
-                "to []", "to ''"
-            ),
-        )
+        message = re.sub(r"`columns: \{(.*?)\}`", parts, str(error))
+        message = re.sub(rf"`({'|'.join(ReadOptions.model_fields)})(`|: )", flag, message)
+        error.args = (message.replace("to []", "to ''"),)
         raise
 
 
@@ -90,17 +92,18 @@ def init(directory: Path, example: str | None, sources: Sequence[Path], **settin
 @click.option(
     "--csv", "as_csv", is_flag=True, help="Print period,vintage,value for every filled cell."
 )
+@click.option("--forecasts", is_flag=True, help="Read the files as a model's `forecasts`.")
 @options.read_options
-def read(paths: Sequence[Path], as_csv: bool, **settings: Any) -> None:
+def read(paths: Sequence[Path], as_csv: bool, forecasts: bool, **settings: Any) -> None:
     """Say what is understood of data files, or of a folder of vintages."""
     from rtdsm.reading import survey
     from rtdsm.reading.files import read_files
     from rtdsm.reading.local import load_files
-    from rtdsm.reading.options import ReadOptions
+    from rtdsm.reading.options import ForecastOptions, ReadOptions
     from rtdsm.settings import validated
 
     with _settings_as_flags():
-        chosen = validated(ReadOptions, options.given(settings))
+        chosen = validated(ForecastOptions if forecasts else ReadOptions, options.given(settings))
         if as_csv:
             reading = read_files(load_files(paths), chosen)
             notes = [*reading.notes, *filter(None, [reading.unusable])]

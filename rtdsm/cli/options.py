@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from rtdsm.errors import InputError
+
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
@@ -33,24 +35,33 @@ def read_options(command: _Command) -> _Command:
     for name, values, text in reversed(
         [
             ("column", "NAME", "The series to take from a file with several."),
+            (
+                "columns",
+                "PART=NAME",
+                "The column that plays a part, as vintage=date. May be repeated.",
+            ),
             ("sheet", "NAME", "The sheet to take from a workbook with several."),
-            ("frequency", "annual|quarterly|monthly", "Where dates do not show it."),
+            ("frequency", "annual|quarterly|monthly|weekly|daily", "Where dates do not show it."),
             ("date-order", "day_first|month_first", "How to read 01/02/2024."),
             ("decimal", "point|comma", "How to read 1,234."),
             ("missing", "MARK", "Another mark for a missing value; '' for none. May be repeated."),
             ("duplicates", "first|last", "Which of two conflicting values to keep."),
             ("future-values", "drop|keep", "For values dated after their vintage."),
-            ("rows", "complete|changes", "Whether a long table lists only changes."),
+            ("rows", "complete|changes", "Whether a table lists only changes."),
         ]
     ):
-        command = click.option(f"--{name}", metavar=values, multiple=name == "missing", help=text)(
-            command
-        )
+        multiple = name in ("missing", "columns")
+        command = click.option(f"--{name}", metavar=values, multiple=multiple, help=text)(command)
     return command
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value not in (None, ())}
+    chosen = {name: value for name, value in options.items() if value not in (None, ())}
+    if pairs := chosen.get("columns"):
+        if not all("=" in pair for pair in pairs):
+            raise InputError("--columns takes a part and a heading, as vintage=realtime_period.")
+        chosen["columns"] = dict(pair.split("=", 1) for pair in pairs)
+    return chosen
 
 
 class PassesOn(click.Command):

@@ -1,15 +1,15 @@
 """What a larger model adds to the benchmark that it nests, and so which null can be simulated."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from rtdsm.comparison.final_data import FinalData
 from rtdsm.forecasting.model import Model, Spans, within
+from rtdsm.forecasting.specification import Specification
 from rtdsm.inference import placebo
-from rtdsm.inference.regression import embedding, is_collinear
+from rtdsm.inference.regression import embedding
 from rtdsm.vintages.calendar import Flags, Floats
 from rtdsm.vintages.formulas import Formulas
 
@@ -59,15 +59,22 @@ class Additions:
         smaller = self.final.contenders[0]
         return [self.target, *(name for name in smaller.variables if name not in self.filters)]
 
+    def _is_outside(self, name: str) -> bool:
+        made_from_given = any(self._formulas.is_made_from(name, source) for source in self.given)
+        return name not in self.filters and not made_from_given
+
+    @cached_property
+    def larger(self) -> Specification:
+        """The larger model, written so that it still nests the benchmark when data are redrawn."""
+        specification = self.final.contenders[1].specification
+        assert specification
+        return specification.rewritten(self._around_benchmark)
+
     @cached_property
     def candidates(self) -> list[str]:
         """The added variables that are not made from the benchmark's."""
-        return [
-            name
-            for name in self.final.contenders[1].variables
-            if name not in self.filters
-            and not any(self._formulas.is_made_from(name, source) for source in self.given)
-        ]
+        names = (name for model in self.larger.regressions for name in model.variables)
+        return list(filter(self._is_outside, dict.fromkeys(names)))
 
     @cached_property
     def paths(self) -> dict[str, Floats]:
@@ -82,13 +89,13 @@ class Additions:
 
     @cached_property
     def predictors(self) -> dict[str, placebo.Equation]:
-        """The outside predictors, each with its equation. None, if the benchmark needs one."""
+        """The outside predictors, each with its equation."""
         found, rows = {}, self.estimated_periods & ~self.kept_periods
         for name in self.candidates:
             given = [self.paths[other] for other in self.given]
             if equation := placebo.predictor_equation(self.paths[name], given, rows):
                 found[name] = equation
-        return found if self._nested_without(found) else {}
+        return found
 
     @cached_property
     def kept_periods(self) -> Flags:
@@ -106,7 +113,7 @@ class Additions:
         )
         kept = within(larger.calendar.periods, widened)
         history = self.estimated_periods & ~np.isnan(self.final.variables[self.target])
-        return kept & ((kept & history).sum() <= _MOST_KEPT * history.sum())
+        return np.asarray(kept & ((kept & history).sum() <= _MOST_KEPT * history.sum()))
 
     @property
     def estimated_periods(self) -> Flags:
@@ -115,16 +122,23 @@ class Additions:
         periods = larger.calendar.periods
         return np.asarray(np.any([m.window.allows(periods, 1) for m in larger.regressions], axis=0))
 
-    def _nested_without(self, names: Iterable[str]) -> bool:
-        """Not so if the benchmark has a + b, and the larger model a and b."""
-        smaller, larger = self.final.contenders
-        for big in larger.regressions:
-            rest = Model(tuple(term for term in big.terms if term[0] not in names), big.intercept)
-            for small in smaller.regressions:
-                if set(small.labels) <= set(rest.labels):
-                    continue
-                small_x, rest_x = self.final.x(small), self.final.x(rest)
-                rows = ~np.isnan(small_x.sum(axis=1) + rest_x.sum(axis=1))
-                if is_collinear(rest_x[rows]) or embedding(small_x[rows], rest_x[rows]) is None:
-                    return False
-        return True
+    def _around_benchmark(self, model: Model) -> Model:
+        """If the benchmark has a + b and this model has a and b, give it a + b and a."""
+        regressions = self.final.contenders[0].regressions
+        needed = [term for one in regressions for term in one.terms]
+        if set(needed) <= set(model.terms):
+            return model
+        rows = ~np.isnan(sum(self.final.x(one).sum(axis=1) for one in (model, *regressions)))
+
+        def spans(terms: list[tuple[str, int]], term: tuple[str, int]) -> bool:
+            column, basis = Model((term,), False), Model(tuple(terms), model.intercept)
+            return embedding(self.final.x(column)[rows], self.final.x(basis)[rows]) is not None
+
+        own = [term for term in model.terms if term[0] in self.filters]
+        if all(term in model.terms or spans(own, term) for term in needed):
+            return model
+        terms: list[tuple[str, int]] = []
+        for term in [*needed, *model.terms]:
+            if not spans(terms, term):
+                terms.append(term)
+        return replace(model, terms=tuple(sorted(terms, key=lambda term: term[1])))

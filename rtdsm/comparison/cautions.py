@@ -10,6 +10,7 @@ from rtdsm.text import listed
 from rtdsm.vintages.calendar import Flags, Frequency
 from rtdsm.vintages.matrix import Release
 
+REBASED = "REBASED"
 _FEWER_ROWS = 0.05
 
 
@@ -45,10 +46,16 @@ def warnings(
             f"ALREADY PUBLISHED: at horizon {horizon}, {share} targets were public on the day "
             "that they were forecast. Lower `data_lag`, or use longer `horizons`.",
         )
+    if share := some(pitfalls.partly_published(horizon)):
+        yield (
+            "partly published",
+            f"PARTLY PUBLISHED: at horizon {horizon}, {share} targets average over a period that "
+            "was public on the day that they were forecast. Lower `data_lag`.",
+        )
     if share := some(pitfalls.target_rebased(horizon, release)):
         yield (
             "rebased",
-            f"REBASED: {share} forecasts are scored against outcomes in other units (release "
+            f"{REBASED}: {share} forecasts are scored against outcomes in other units (release "
             f"{release}), so their errors measure a change of base year. Forecast a growth "
             "rate, or the change in a log.",
         )
@@ -59,7 +66,7 @@ def warnings(
         if names and (share := some(pitfalls.regressors_rebased(names, estimated, horizon))):
             yield (
                 "rebased regressors",
-                f"REBASED: {share} forecasts of {one.name} apply a fixed window's coefficients "
+                f"{REBASED}: {share} forecasts of {one.name} apply a fixed window's coefficients "
                 "to regressors whose base year has since changed. Use growth rates.",
             )
 

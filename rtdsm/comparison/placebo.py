@@ -24,6 +24,7 @@ from rtdsm.vintages.calendar import Floats, Ints
 
 NO_OUTSIDE_CONTENT = "the outside predictors add nothing to the target's and the benchmark's past"
 _MOST_CELLS_KEPT = 2**21
+_SAME_FORECAST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def obstacle(pair: Pair) -> str | None:
     except NotApplicableError:  # Each sample's row gives the reason.
         return None
     if additions.candidates:
-        return f"the benchmark's regressors fix {listed(additions.candidates)}, or depend on them"
+        return f"the benchmark's regressors and their own past fix {listed(additions.candidates)}"
     return "the larger model adds no outside predictor"
 
 
@@ -71,7 +72,7 @@ def placebo_draws(case: Case) -> Floats:
     def blocks(targets: Ints) -> Iterator[_Block]:
         kept = case.additions.kept_periods
         paths = {name: np.where(kept, np.nan, case.additions.paths[name]) for name in equations}
-        larger = _counterfactual(pair.model, targets, paths)
+        larger = _larger(case, targets, paths)
         for signs in _signs(case):
             moves = {name: equation.moves(signs) for name, equation in equations.items()}
             benchmark = pair.benchmark.values[targets, None]
@@ -89,9 +90,10 @@ def own_lag_bootstrap(case: Case) -> Iterator[TestResult]:
 
     def blocks(targets: Ints) -> Iterator[_Block]:
         equation = _target_equation(case)
-        smaller, larger = (
-            _counterfactual(one, targets, dict.fromkeys(filters)) for one in pair.both
-        )
+        one, moved = pair.benchmark, dict.fromkeys(filters)
+        assert one.specification
+        smaller = Counterfactual(one.exercise, one.specification, one.forecasts, targets, moved)
+        larger = _larger(case, targets, moved)
         for signs in _signs(case):
             move = equation.moves(signs)
             moves = {
@@ -141,11 +143,18 @@ def _union(one: Contender) -> Model:
     return Model(tuple(terms), any(model.intercept for model in one.regressions))
 
 
-def _counterfactual(
-    one: Contender, targets: Ints, moved: Mapping[str, Floats | None]
-) -> Counterfactual:
-    assert one.specification
-    return Counterfactual(one.exercise, one.specification, one.forecasts, targets, moved)
+def _larger(case: Case, targets: Ints, moved: Mapping[str, Floats | None]) -> Counterfactual:
+    one, specification = case.pair.model, case.additions.larger
+    counterfactual = Counterfactual(one.exercise, specification, one.forecasts, targets, moved)
+    if specification != one.specification:
+        real, still = one.values[targets], np.zeros((targets[-1] + 1, 1))
+        again = counterfactual.forecasts(dict.fromkeys(moved, still))[:, 0]
+        if np.abs(again - real).max() > _SAME_FORECAST * np.abs(real).max():
+            raise NotApplicableError(
+                "the larger model nests the benchmark in the last vintage only, or only at its "
+                "longest lags; give it the benchmark's own regressors"
+            )
+    return counterfactual
 
 
 def _signs(case: Case) -> Iterator[Floats]:

@@ -39,6 +39,13 @@ class Pitfalls:
         series = self.outcomes.formulas.series_for([self.outcomes.target.variable])
         return np.asarray(self.outcomes.panel.first_days(series) <= days)
 
+    def partly_published(self, horizon: int) -> Flags:
+        """Whether that holds only for the first periods of an averaged target."""
+        flags = np.zeros(len(self.calendar.periods), dtype=bool)
+        if self.outcomes.target.form.startswith("average"):
+            flags[horizon - 1 :] = self.already_published(1)[: max(len(flags) - horizon + 1, 0)]
+        return flags & ~self.already_published(horizon)
+
     def not_first(self, horizon: int) -> Flags:
         """Whether release 1 is a later estimate than the very first."""
         first, one = (self.outcomes.actual(horizon, release)[0] for release in ("first", 1))

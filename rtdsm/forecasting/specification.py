@@ -1,6 +1,7 @@
 """How a model that rtdsm estimates turns data into forecasts."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -31,6 +32,12 @@ class Specification:
     def is_plain(self) -> bool:
         """One regression, with fixed lags and no bounds."""
         return bool(self.regression and not self.regression.criterion and not self.bounds)
+
+    def rewritten(self, rewrite: Callable[[Model], Model]) -> "Specification":
+        members = tuple(one.rewritten(rewrite) for one in self.members)
+        return replace(
+            self, regression=self.regression and rewrite(self.regression), members=members
+        )
 
     def assemble(self, forecasts: dict[Model, Floats]) -> Floats:
         """The model's forecasts, from those of its regressions."""

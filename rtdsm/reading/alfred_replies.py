@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rtdsm.errors import InputError
@@ -33,8 +34,11 @@ def read_observations(observations: Sequence[Mapping[str, Any]], options: ReadOp
     if not rows:
         raise InputError("it holds no observations.")
     table = Table(_Observations([_FIELDS, *rows]), 0, 0, list(range(1, len(rows) + 1)))
-    reading = read_long(table, options.model_copy(update={"decimal": "point", "missing": ()}))
-    return Reading(reading.matrix, "a reply of the ALFRED API", notes=reading.notes)
+    for setting in ("sheet", "column", "columns"):
+        options.refuse(setting, "a reply of the ALFRED API holds one series, in fixed fields")
+    usual = {"decimal": options.decimal or "point", "missing": options.missing or ()}
+    reading = read_long(table, _FIELDS.index("realtime_start"), options.model_copy(update=usual))
+    return replace(reading, layout="a reply of the ALFRED API")
 
 
 def read_saved_reply(content: bytes, options: ReadOptions) -> Reading:
@@ -54,9 +58,9 @@ def read_saved_reply(content: bytes, options: ReadOptions) -> Reading:
     reading = read_observations(observations, options)
     if reply.get("output_type") != _INITIAL_RELEASES_ONLY:
         return reading
-    return Reading(
-        reading.matrix,
-        "a reply of the ALFRED API with initial releases only",
+    return replace(
+        reading,
+        layout="a reply of the ALFRED API with initial releases only",
         unusable="This reply holds only each period's first release, not whole vintages, so no "
         "forecast can be rebuilt from it. Ask for output_type=1.",
     )

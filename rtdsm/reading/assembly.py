@@ -1,6 +1,6 @@
 """From a table's cells to a matrix, refusing what could be read in two ways."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ from rtdsm.errors import InputError
 from rtdsm.reading.options import ReadOptions
 from rtdsm.reading.sheets import Sheet
 from rtdsm.text import counted
-from rtdsm.vintages.calendar import Days, Flags, Floats, Frequency, Ints
+from rtdsm.vintages.calendar import Cadence, Days, Flags, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank, dated_after_vintage
 
 
@@ -22,6 +22,8 @@ class Reading:
     name: str | None = None  # The series, where the file names it.
     notes: tuple[str, ...] = ()
     unusable: str | None = None  # Why a study must not take these values for whole vintages.
+    parts: Mapping[str, str] = field(default_factory=dict)  # Which column played each.
+    late: Mapping[str, str] = field(default_factory=dict)  # Vintages that came late, and when.
 
     def usable(self) -> "Reading":
         if self.unusable:
@@ -35,7 +37,7 @@ class Cells:
 
     sheet: Sheet
     values: Floats
-    frequency: Frequency
+    frequency: Cadence
     periods: Ints
     dates: Days
     vintage_frequency: Frequency | None
@@ -56,7 +58,8 @@ class Cells:
 
     def drop_future(self, options: ReadOptions) -> None:
         future = self.future()
-        if options.future_values == "keep" or not future.any():
+        usual = "keep" if options.of_forecasts else None
+        if (options.future_values or usual) == "keep" or not future.any():
             return
         if options.future_values != "drop":
             index = tuple(np.argwhere(future)[0])

@@ -11,14 +11,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rtdsm.errors import InputError, concerning
+from rtdsm.reading import offices, shapes
 from rtdsm.reading.alfred_replies import is_json, read_saved_reply
 from rtdsm.reading.assembly import Reading
 from rtdsm.reading.local import RawFile, load_files
-from rtdsm.reading.long import is_long, read_long
+from rtdsm.reading.long import read_long
 from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.plain import read_plain
-from rtdsm.reading.series import NoSuchSeriesError
-from rtdsm.reading.sheets import load_sheets
+from rtdsm.reading.plain import UndatedError, read_plain
+from rtdsm.reading.series import NoSuchSeriesError, SeveralSheetsError
+from rtdsm.reading.sheets import gunzipped, load_sheets
 from rtdsm.reading.table import NoTableError, Table, find_table
 from rtdsm.reading.wide import is_wide, read_wide
 from rtdsm.settings import validated
@@ -38,24 +39,31 @@ def read(*paths: str | os.PathLike[str], **options: object) -> Vintages:
     from rtdsm.vintages.public import Vintages
 
     reading = read_files(load_files(map(Path, paths)), validated(ReadOptions, options))
-    return Vintages(reading.usable().matrix)
+    return Vintages(reading.usable().matrix, reading.late)
 
 
 def read_files(files: Sequence[RawFile], options: ReadOptions) -> Reading:
-    parts, lacking = [], []
-    for file in files:
+    parts, lacking, notes = [], [], list[str]()
+    for file in _corrected(files, notes):
         try:
             parts.append((file.name, read_file(file, options, one_of_many=len(files) > 1)))
         except NoSuchSeriesError as error:
             # FRED-MD adds and renames series from one vintage to the next.
             lacking.append((file.name, error))
+        except UndatedError:
+            if len(files) == 1 or not file.name.lower().startswith("current"):
+                raise
+            notes.append(f"{file.name} is left out, since its name does not date it.")
     if not parts:
-        raise lacking[-1][1]
-    reading = join(parts)
-    notes = list(reading.notes)
+        raise lacking[-1][1] if lacking else InputError("no file's name says which vintage it is.")
+    reading = join(parts, options)
+    notes += reading.notes
     if lacking:
         names = listed(name for name, _ in lacking)
         notes.append(f"The series is absent from {counted(len(lacking), 'file')}: {names}.")
+    whole = options.of_forecasts or options.rows == "complete"
+    if not whole and not reading.unusable and shapes.is_partial(reading.matrix):
+        reading = replace(reading, unusable=shapes.FIRST_RELEASES)
     dates = reading.matrix.dates
     on_the_first = dates == Frequency.MONTHLY.first_day(Frequency.MONTHLY.containing(dates))
     if len(dates) > 2 and on_the_first.all():
@@ -66,22 +74,39 @@ def read_files(files: Sequence[RawFile], options: ReadOptions) -> Reading:
     return replace(reading, notes=tuple(notes))
 
 
+def _corrected(files: Sequence[RawFile], notes: list[str]) -> list[RawFile]:
+    """FRED-MD may issue a month again. The first issue is what was known at the time."""
+    names = {file.name.lower() for file in files}
+    again = [
+        f for f in files if "-rev-" in (n := f.name.lower()) and n.replace("-rev-", "-") in names
+    ]
+    notes += [f"{file.name} is left out in favour of that month's first issue." for file in again]
+    return [file for file in files if file not in again]
+
+
 def read_file(file: RawFile, options: ReadOptions, one_of_many: bool = False) -> Reading:
     with concerning(file.location):
-        if is_json(file.content):
-            return read_saved_reply(file.content, options)
-        table = _only_table(file, options.sheet)
-        if is_long(table):
-            return read_long(table, options)
-        if is_wide(table):
-            return read_wide(table, options)
-        return read_plain(table, options, file.name, one_of_many)
+        content = gunzipped(file.content)
+        if is_json(content):
+            return read_saved_reply(content, options)
+        table = _only_table(content, options)
+        vintage = table.headings(options).column_of("vintage")
+        if vintage is not None and vintage != table.key_column:
+            reading = read_long(table, vintage, options)
+        elif is_wide(table, options):
+            reading = read_wide(table, options)
+        else:
+            reading = read_plain(table, options, file.name, one_of_many)
+        # A workbook with a sheet for each series names them there.
+        name = reading.name or (table.sheet.name if options.sheet else None)
+        return replace(reading, name=name, notes=(*table.sheet.notes, *reading.notes))
 
 
-def _only_table(file: RawFile, wanted: str | None) -> Table:
-    sheets = load_sheets(file.content)
+def _only_table(content: bytes, options: ReadOptions) -> Table:
+    sheets, wanted = load_sheets(content), options.sheet
     if wanted is not None:
-        names = [sheet.name for sheet in sheets]
+        if not any(names := [sheet.name for sheet in sheets]):
+            options.refuse("sheet", "it is not a workbook")
         sheets = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted.casefold()]
         if not sheets:
             raise InputError(f"it has no sheet '{wanted}'. {suggestion(wanted, names)}")
@@ -90,18 +115,17 @@ def _only_table(file: RawFile, wanted: str | None) -> Table:
     tables, problem = [], NoTableError("it is empty.")
     for sheet in sheets:
         try:
-            tables.append(find_table(sheet))
+            tables.append(find_table(offices.recast(sheet, options), options))
         except NoTableError as error:
             problem = error
     if not tables:
         raise problem
     if len(tables) > 1:
-        found = listed(f"'{table.sheet.name}'" for table in tables)
-        raise InputError(f"the sheets {found} each hold a table. Set `sheet` to the one you want.")
+        raise SeveralSheetsError([table.sheet.name for table in tables])
     return tables[0]
 
 
-def join(parts: Sequence[tuple[str, Reading]]) -> Reading:
+def join(parts: Sequence[tuple[str, Reading]], options: ReadOptions) -> Reading:
     """One series from files that each hold some of its vintages."""
     first_name, first = parts[0]
     if len(parts) == 1:
@@ -120,13 +144,16 @@ def join(parts: Sequence[tuple[str, Reading]]) -> Reading:
     for (name, _), matrix in zip(parts, matrices, strict=True):
         rows, values = np.searchsorted(dates, matrix.dates), matrix.on_periods(start, end)
         held = grid[rows]
-        if (clash := ~np.isnan(held + values) & (held != values)).any():
+        clash = ~np.isnan(held + values) & (held != values)
+        if clash.any() and not options.duplicates:
             row, column = np.argwhere(clash)[0]
             raise InputError(
                 f"{name} and an earlier file disagree on {matrix.frequency.label(start + column)} "
                 f"in vintage {matrix.labels[row]}. Keep only one file for each vintage."
             )
-        grid[rows] = np.where(np.isnan(values), held, values)
+        grid[rows] = np.where(
+            np.isnan(values) | (clash & (options.duplicates == "first")), held, values
+        )
     one = first.matrix
     return replace(
         first,
@@ -134,6 +161,7 @@ def join(parts: Sequence[tuple[str, Reading]]) -> Reading:
             grid, one.frequency, np.arange(start, end + 1), dates, one.vintage_frequency
         ),
         notes=tuple(dict.fromkeys(note for _, part in parts for note in part.notes)),
+        late={label: day for _, part in parts for label, day in part.late.items()},
         unusable=next((part.unusable for _, part in parts if part.unusable), None),
     )
 

@@ -1,38 +1,40 @@
-"""A row per period and vintage: users' long tables and ALFRED's real-time periods."""
-
-from dataclasses import replace
+"""A row per period and vintage: users' long tables, SDMX-CSV and ALFRED's real-time periods."""
 
 import numpy as np
 
 from rtdsm.errors import InputError
+from rtdsm.reading import offices, shapes
 from rtdsm.reading.assembly import Cells, Reading
+from rtdsm.reading.intervals import from_intervals, read_ends
 from rtdsm.reading.numbers import read_numbers
 from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.series import choose_series
-from rtdsm.reading.table import VINTAGE_NAMES, Table, plain_name
-from rtdsm.vintages.calendar import Days, Flags, Floats
-from rtdsm.vintages.labels import DateOrder, read_vintages
-from rtdsm.vintages.matrix import UNDATED, Matrix, blank
+from rtdsm.reading.parts import plain_name
+from rtdsm.reading.series import choose_series, series_name
+from rtdsm.reading.stacked import one_series
+from rtdsm.reading.table import Table
+from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.labels import read_vintages
+from rtdsm.vintages.matrix import Matrix
 
-_VALUE_NAMES = ["value", "values", "obsvalue", "forecast", "val", "wert", "valeur", "valor"]
-_SERIES_NAMES = ["variable", "series", "seriesid", "id", "indicator", "name", "model"]
 _END_NAMES = ["realtimeend", "realtimeenddate"]
-_OPEN_ENDS = {"", "current", "na", "nat", "none"}
+_EDITIONS = "An edition names a month and no day, so it counts as public from the month's end."
 
 
-def is_long(table: Table) -> bool:
-    return table.find(VINTAGE_NAMES) not in (None, table.key_column)
-
-
-def read_long(table: Table, options: ReadOptions) -> Reading:
-    vintage_column, end_column = table.find(VINTAGE_NAMES), table.find(_END_NAMES)
-    assert vintage_column is not None
-    table, name, value_column = _select_series(table, options, vintage_column, end_column)
+def read_long(table: Table, vintage_column: int, options: ReadOptions) -> Reading:
+    end_column = table.find(_END_NAMES)
+    table, name, wanted, keys = one_series(table, options, vintage_column, end_column)
+    taken = [table.key_column, table.subperiod_column, vintage_column, end_column, *keys]
+    value_column, heading = _values(table, options, wanted, taken)
     periods = table.periods(options)
     with table.down(vintage_column):
         named, dates = read_vintages(
             table.cells(vintage_column), periods.frequency, periods.date_order
         )
+    vintage_name = plain_name(table.names[vintage_column])
+    notes = [*periods.notes]
+    if named is Frequency.MONTHLY and vintage_name == "edition":
+        dates = offices.end_of_month(dates)
+        notes.append(_EDITIONS)
     cells = Cells(
         table.sheet,
         read_numbers(table.sheet, table.rows, [value_column], options)[:, 0],
@@ -41,101 +43,43 @@ def read_long(table: Table, options: ReadOptions) -> Reading:
         dates,
         named,
         lambda row: (table.rows[row], value_column),
+        notes,
     )
-    if end_column is not None:
-        ends = _ends(table, end_column, cells, periods.date_order)
+    parts = table.parts(options, vintage=vintage_column, value=value_column)
+    if keys:
+        parts["series"] = ", ".join(map(table.heading, keys))
+    if end_column is None:
+        matrix, layout = _from_rows(cells, options, vintage_name.startswith("realtime"))
+    else:
+        if options.rows == "complete" and not options.of_forecasts:
+            options.refuse("rows", f"'{table.heading(end_column)}' says how long each value stood")
+        ends = read_ends(table, end_column, cells, periods.date_order)
         matrix, layout = from_intervals(cells, ends, options), "a long table of real-time periods"
-    else:
-        alfred = plain_name(table.names[vintage_column]).startswith("realtime")
-        matrix, layout = _from_rows(cells, options, options.rows or ("changes" if alfred else None))
-    return Reading(matrix, layout, name, tuple(cells.notes))
+        parts["last day"] = table.heading(end_column)
+    return Reading(matrix, layout, name or heading, tuple(cells.notes), parts=parts)
 
 
-def _select_series(
-    table: Table, options: ReadOptions, *taken: int | None
-) -> tuple[Table, str | None, int]:
-    """The rows and the column of the wanted series, which a column or a heading may name."""
-    name, wanted = None, options.column
-    if (series_column := table.find(_SERIES_NAMES)) is not None:
-        names = [str(cell).strip() for cell in table.cells(series_column)]
-        # A column of row numbers may be called id.
-        if len(set(names)) < len(names):
-            name, wanted = choose_series(list(dict.fromkeys(names)), wanted), None
-            rows = [row for row, other in zip(table.rows, names, strict=True) if other == name]
-            table = replace(table, rows=rows)
-    value_column = table.find(_VALUE_NAMES)
-    if value_column is None or wanted is not None:
-        columns = [c for c in table.other_columns(series_column, *taken) if table.has_numbers(c)]
-        headings = [str(table.names[column]).strip() for column in columns]
-        heading = choose_series(headings, wanted)
-        name, value_column = name or heading, columns[headings.index(heading)]
-    else:
-        table.other_columns()
-    return table, name, value_column
+def _values(
+    table: Table, options: ReadOptions, wanted: str | None, taken: list[int | None]
+) -> tuple[int, str | None]:
+    """The column of values, and its heading if that names the series."""
+    others = table.other_columns(*taken)
+    if wanted is not None and options.heading("value"):
+        raise InputError("`column` and `columns` both name the values. Remove one.")
+    if wanted is None and (found := table.headings(options).column_of("value", taken)) is not None:
+        return found, None
+    columns = [column for column in others if table.has_numbers(column)]
+    headings = [series_name(table.names[column]) for column in columns]
+    heading = choose_series(headings, wanted)
+    return columns[headings.index(heading)], heading
 
 
-def _ends(table: Table, column: int, cells: Cells, order: DateOrder | None) -> Days:
-    written = table.cells(column)
-    closed = [
-        row
-        for row, cell in enumerate(written)
-        if plain_name(cell) not in _OPEN_ENDS and "9999" not in str(cell)
-    ]
-    ends = np.full(len(written), UNDATED)
-    if closed:
-        with replace(table, rows=[table.rows[row] for row in closed]).down(column):
-            ends[closed] = read_vintages([written[r] for r in closed], cells.frequency, order)[1]
-    if (backwards := ends < cells.dates).any():
-        row = table.rows[int(backwards.argmax())]
-        raise table.sheet.error(row, column, "the real-time period ends before it starts.")
-    return ends
-
-
-def from_intervals(
-    cells: Cells, ends: Days, options: ReadOptions, known: Days | None = None
-) -> Matrix:
-    """Each value is in every vintage from its start through its end, and in no other."""
-    cells.drop_future(options)
-    if known is None:
-        # The day after an end is a vintage too: a value that nothing replaces was withdrawn.
-        known = ends[ends < UNDATED] + np.timedelta64(1, "D")
-    dates = np.union1d(cells.dates, known)
-    periods, columns = np.unique(cells.periods, return_inverse=True)
-    firsts = np.searchsorted(dates, cells.dates)
-    lasts = np.searchsorted(dates, ends, side="right")
-    grid = blank(len(dates), len(periods))
-    rows = np.flatnonzero(~np.isnan(cells.values))
-    for row in rows[:: -1 if options.duplicates == "first" else 1].tolist():
-        span, value = grid[firsts[row] : lasts[row], columns[row]], cells.values[row]
-        if options.duplicates is None and (span[~np.isnan(span)] != value).any():
-            raise cells.sheet.error(
-                *cells.position(row),
-                f"{cells.frequency.label(cells.periods[row])} has another value in an overlapping "
-                "real-time period. Delete one, or set `duplicates` to first or last.",
-            )
-        span[:] = value
-    return Matrix.build(grid, cells.frequency, periods, dates, cells.vintage_frequency)
-
-
-def _from_rows(cells: Cells, options: ReadOptions, rows: str | None) -> tuple[Matrix, str]:
+def _from_rows(cells: Cells, options: ReadOptions, alfred: bool) -> tuple[Matrix, str]:
     grid, periods, dates = cells.grid(options)
     listed = np.zeros(grid.shape, dtype=bool)
     listed[np.searchsorted(dates, cells.dates), np.searchsorted(periods, cells.periods)] = True
-    if rows is None and _may_be_changes(grid, listed):
-        raise InputError(
-            "most vintages omit periods that earlier ones list. Set `rows: changes` if an omitted "
-            "value stays as it was, or `rows: complete` if it is missing."
-        )
-    layout = "a long table that lists each vintage in full"
-    if rows == "changes":
-        newest = np.maximum.accumulate(np.arange(len(grid))[:, None] * listed, axis=0)
-        grid, layout = np.take_along_axis(grid, newest, axis=0), "a long table of changes"
+    grid, changes = shapes.completed(grid, listed, options, usually_changes=alfred)
+    layout = (
+        "a long table of changes" if changes else "a long table that lists each vintage in full"
+    )
     return Matrix.build(grid, cells.frequency, periods, dates, cells.vintage_frequency), layout
-
-
-def _may_be_changes(grid: Floats, listed: Flags) -> bool:
-    """A table of changes omits much of what it has listed before, and hardly repeats a value."""
-    seen_before = np.logical_or.accumulate(listed, axis=0)[:-1]
-    omitted = (seen_before & ~listed[1:]).sum()
-    repeated = (grid[1:] == grid[:-1]).sum()
-    return bool(omitted > seen_before.sum() / 4 and repeated <= listed[1:].sum() / 10)

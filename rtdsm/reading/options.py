@@ -1,13 +1,18 @@
-"""Settings that resolve what a data file leaves ambiguous."""
+"""Settings that resolve what a data file leaves ambiguous. Each is obeyed or refused."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
+from rtdsm.errors import InputError
 from rtdsm.settings import AnyCase, Strict, as_list
-from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.calendar import Cadence, cadence_named
 from rtdsm.vintages.labels import DateOrder
 from rtdsm.vintages.spelling import parse_period
+
+Part = Literal["period", "vintage", "value"]
+# What each part is called in a file of forecasts.
+OF_FORECASTS: dict[Part, str] = {"period": "target", "vintage": "origin", "value": "forecast"}
 
 
 def _canonical_period(given: object, info: ValidationInfo) -> object:
@@ -17,14 +22,43 @@ def _canonical_period(given: object, info: ValidationInfo) -> object:
 
 
 Period = Annotated[str, BeforeValidator(_canonical_period, json_schema_input_type=str | int)]
+_Cadence = Literal["annual", "quarterly", "monthly", "weekly", "daily"]
+
+
+class Columns(Strict):
+    """The heading of the column that plays each part."""
+
+    period: str | None = None
+    vintage: str | None = None
+    value: str | None = None
+    target: str | None = None
+    origin: str | None = None
+    forecast: str | None = None
+
+    def heading(self, part: Part) -> str | None:
+        heading: str | None = getattr(self, part) or getattr(self, OF_FORECASTS[part])
+        return heading
+
+    @model_validator(mode="after")
+    def _one_each(self) -> Self:
+        for part, twin in OF_FORECASTS.items():
+            if getattr(self, part) and getattr(self, twin):
+                raise ValueError(f"`{part}` and `{twin}` are one part. Give one of them.")
+        named = [heading.casefold() for part in OF_FORECASTS if (heading := self.heading(part))]
+        if len(set(named)) < len(named):
+            raise ValueError("one column cannot play two parts.")
+        return self
 
 
 class ReadOptions(Strict):
     """Each is a key of a `file` series, an option of `rtdsm read` and an argument of `read`."""
 
+    of_forecasts: ClassVar[bool] = False
+
     column: str | None = Field(None, description="The series to take from a file with several.")
+    columns: Columns | None = Field(None, description="Which column plays each part.")
     sheet: str | None = Field(None, description="The sheet to take from a workbook with several.")
-    frequency: Annotated[Frequency | None, AnyCase] = Field(
+    frequency: Annotated[_Cadence | None, AnyCase] = Field(
         None, description="The data's frequency, where dates do not show it."
     )
     date_order: Annotated[DateOrder | None, AnyCase] = Field(
@@ -43,5 +77,23 @@ class ReadOptions(Strict):
         None, description="What to do with values for periods after their vintage (projections)."
     )
     rows: Annotated[Literal["complete", "changes"] | None, AnyCase] = Field(
-        None, description="Whether a long table lists each vintage in full, or only its changes."
+        None, description="Whether a table lists each vintage in full, or only its changes."
     )
+
+    @property
+    def cadence(self) -> Cadence | None:
+        return cadence_named(self.frequency) if self.frequency else None
+
+    def heading(self, part: Part) -> str | None:
+        return self.columns.heading(part) if self.columns else None
+
+    def word(self, part: Part) -> str:
+        return OF_FORECASTS[part] if self.of_forecasts else part
+
+    def refuse(self, setting: str, because: str) -> None:
+        if getattr(self, setting) is not None:
+            raise InputError(f"`{setting}` cannot apply: {because}. Remove it.")
+
+
+class ForecastOptions(ReadOptions):
+    of_forecasts: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""A column per series: a table of unrevised data, or one vintage of FRED-MD or FRED-QD."""
+"""A column per series: a table of unrevised data, or one vintage in a file of its own."""
 
 import re
 from dataclasses import replace
@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.errors import InputError
+from rtdsm.reading import offices, shapes
 from rtdsm.reading.assembly import Cells, Reading
 from rtdsm.reading.numbers import read_numbers
 from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.series import choose_series
-from rtdsm.reading.table import Table, plain_name
+from rtdsm.reading.parts import VINTAGE_NAMES, plain_name
+from rtdsm.reading.series import choose_series, series_name
+from rtdsm.reading.stacked import one_series
+from rtdsm.reading.table import Table
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.matrix import UNDATED
@@ -20,20 +23,18 @@ _DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:19|20)\d\d(?:[-_.]?\d\d[-_.]?\d\d|[-_.]?q[1-4]|[-_.]?m\d\d?|[-_.]?\d\d)(?!\d)",
     re.IGNORECASE,
 )
+_BY_NAME = "Each file's name gives its vintage. A month counts as public from its last day."
+
+
+class UndatedError(InputError):
+    """A file holds one vintage, and does not say which."""
 
 
 def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: bool) -> Reading:
     """``one_of_many`` files are each one vintage, dated by its name."""
-    if {"first", "second", "third"} <= set(map(plain_name, table.names)):
-        raise InputError(
-            "it is a table of first, second and third releases, not of vintages: it does not say "
-            "what the rest of the history was at each date, so no forecast can be rebuilt from "
-            "it. Use the publisher's vintage file, such as PQvQd.xlsx or pMvQd.xlsx."
-        )
-    columns = [column for column in table.other_columns() if table.has_numbers(column)]
-    names = [str(table.names[column]).strip() for column in columns]
-    name = choose_series(names, options.column)
-    column = columns[names.index(name)]
+    _refuse_other_layouts(table, options)
+    table, name, wanted, keys = one_series(table, options)
+    column = _values(table, options, wanted, keys)
     fred = plain_name(table.names[table.key_column]) == "sasdate"
     try:
         periods = table.periods(options)
@@ -49,23 +50,83 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
         np.array([UNDATED]),
         None,
         lambda row: (table.rows[row], column),
+        [*periods.notes],
     )
     layout = "a plain table with no vintages"
-    if fred or one_of_many:
+    if fred or one_of_many or table.sheet.one_vintage:
         named, dates = read_vintages([_vintage_in(file_name)], periods.frequency)
-        if named is Frequency.MONTHLY:  # FRED-MD and FRED-QD are cut at the month's end.
-            dates = named.day(named.containing(dates), "end")
+        if named is Frequency.MONTHLY:
+            dates = offices.end_of_month(dates)
+            cells.notes.append(_BY_NAME)
         cells = replace(cells, dates=dates, vintage_frequency=named)
         layout = f"{'FRED-MD or FRED-QD, ' if fred else ''}a file per vintage"
-    return Reading(cells.matrix(options), layout, name, tuple(cells.notes))
+        if options.rows == "changes":
+            options.refuse("rows", "each file must hold a whole vintage")
+    elif options.of_forecasts:
+        raise InputError(
+            "it has no column that says when each forecast was made. Head it origin, or name it "
+            "with `columns: {origin: NAME}`."
+        )
+    else:
+        for setting in ("rows", "future_values"):
+            options.refuse(setting, "it has no vintages")
+    parts = table.parts(options, value=column)
+    if keys:
+        parts["series"] = ", ".join(map(table.heading, keys))
+    name = name or series_name(table.names[column])
+    return Reading(cells.matrix(options), layout, name, tuple(cells.notes), parts=parts)
+
+
+def _refuse_other_layouts(table: Table, options: ReadOptions) -> None:
+    if {"first", "second", "third"} <= set(map(plain_name, table.names)):
+        raise InputError(
+            "it is a table of first, second and third releases, not of vintages: it does not say "
+            "what the rest of the history was at each date, so no forecast can be rebuilt from "
+            "it. Use the publisher's vintage file, such as PQvQd.xlsx or pMvQd.xlsx."
+        )
+    if plain_name(table.names[table.key_column]) in VINTAGE_NAMES and not options.heading("period"):
+        period = options.word("period")
+        raise InputError(
+            f"'{table.heading(table.key_column)}' says when, and no column is known to hold the "
+            f"{period}. Name it with `columns: {{{period}: NAME}}`."
+        )
+
+
+def _values(table: Table, options: ReadOptions, wanted: str | None, keys: list[int]) -> int:
+    if wanted is not None and options.heading("value"):
+        raise InputError("`column` and `columns` both name the values. Remove one.")
+    if wanted is None and (options.heading("value") or offices.sdmx_dimensions(table.names)):
+        found = table.headings(options).column_of("value")
+        assert found is not None
+        return found
+    columns = [column for column in table.other_columns(*keys) if table.has_numbers(column)]
+    if wanted is None and len(columns) > 2:
+        _refuse_a_triangle(table, columns, options)
+    names = [series_name(table.names[column]) for column in columns]
+    return columns[names.index(choose_series(names, wanted))]
+
+
+def _refuse_a_triangle(table: Table, columns: list[int], options: ReadOptions) -> None:
+    """Advice to pick a `column` would turn one vintage into data that were never revised."""
+    try:
+        values = read_numbers(table.sheet, table.rows, columns, options)
+    except InputError:
+        return
+    if shapes.is_triangle(values):
+        raise table.sheet.error(
+            table.header,
+            columns[0],
+            f"the columns look like vintages of one series, but '{table.heading(columns[0])}' is "
+            "no date. Head each with the day that it was published, as 2024-01-31.",
+        )
 
 
 def _vintage_in(file_name: str) -> str:
-    labels = {
-        label for label in _DATE_IN_NAME.findall(file_name) if spell(re.sub("[_.]", "-", label))
-    }
+    # FRED-MD marks a corrected file as 2026-rev-08-md.csv.
+    name = re.sub(r"(?i)[-_]rev(?=[-_]\d)", "", file_name)
+    labels = {label for label in _DATE_IN_NAME.findall(name) if spell(re.sub("[_.]", "-", label))}
     if len(labels) != 1:
-        raise InputError(
+        raise UndatedError(
             "it holds one vintage, and only its name can say which. Rename it like 2024-01.csv."
         )
     return re.sub("[_.]", "-", labels.pop())

@@ -1,6 +1,7 @@
-"""Bytes to rows of cells, whatever the container: text, workbook, parquet or zip."""
+"""Bytes to rows of cells, whatever the container: text, workbook, parquet, zip or gzip."""
 
 import csv
+import gzip
 import io
 import zipfile
 import zlib
@@ -11,12 +12,14 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from rtdsm.errors import InputError
+from rtdsm.errors import InputError, concerning
 from rtdsm.reading import limits
 from rtdsm.text import decode
 
 ZIP_MAGIC = b"PK\x03\x04"
 XLS_MAGIC = b"\xd0\xcf\x11\xe0"
+GZIP_MAGIC = b"\x1f\x8b"
+_OLD_EXCEL = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _DELIMITERS = "\t;|,"
 _CUT_OFF = "It may be cut off or damaged: download or save it again."
 
@@ -28,13 +31,19 @@ class Sheet:
     rows: Sequence[Sequence[Any]]
     name: str = ""
     delimiter: str = ""
+    notes: tuple[str, ...] = ()  # On how an office's own layout was understood.
+    one_vintage: bool = False  # Which the file's name dates.
 
-    def place(self, row: int, column: int) -> str:
+    @staticmethod
+    def letters(column: int) -> str:
         letters, number = "", column + 1
         while number:
             number, letter = divmod(number - 1, 26)
             letters = chr(65 + letter) + letters
-        cell = f"cell {letters}{row + 1}"
+        return letters
+
+    def place(self, row: int, column: int) -> str:
+        cell = f"cell {self.letters(column)}{row + 1}"
         return f"line {row + 1}, {cell}" if self.delimiter else cell
 
     def error(self, row: int, column: int, problem: str) -> InputError:
@@ -51,12 +60,28 @@ def is_web_page(content: bytes) -> bool:
     return head.startswith("<") and any(tag in head for tag in ("html", "<body", "<head"))
 
 
+def gunzipped(content: bytes) -> bytes:
+    """The size that gzip declares cannot be trusted, so unpacking stops at the limit."""
+    if not content.startswith(GZIP_MAGIC):
+        return content
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            unpacked = stream.read(limits.MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"it is not a readable gzip file ({error}). {_CUT_OFF}") from None
+    with concerning("unpacked"):
+        limits.require_size(len(unpacked))
+    return unpacked
+
+
 def load_sheets(content: bytes) -> list[Sheet]:
     """A file's tables. Its first bytes say what it is, since names often mislead."""
     if content.startswith(ZIP_MAGIC):
         return _from_zip(content)
     if content.startswith(XLS_MAGIC):
         return _from_workbook(content)
+    if content.startswith(_OLD_EXCEL):
+        raise InputError("it is a workbook of Excel 4 or older. Open it, and save it as .xlsx.")
     if content.startswith(b"PAR1"):
         return [_from_parquet(content)]
     if is_web_page(content):
@@ -76,7 +101,9 @@ def _from_zip(content: bytes) -> list[Sheet]:
             tables = [
                 name
                 for name in names
-                if name.lower().endswith((".csv", ".txt", ".tsv")) and "readme" not in name.lower()
+                if name.lower().endswith((".csv", ".txt", ".tsv"))
+                and "readme" not in name.lower()
+                and not name.startswith("__MACOSX/")
             ]
             if len(tables) != 1:
                 raise InputError(
@@ -133,7 +160,7 @@ def _from_parquet(content: bytes) -> Sheet:
 
 def _from_text(text: str) -> Sheet:
     if "\0" in text:
-        raise InputError("it is not a table that rtdsm reads: CSV, .xlsx, .xls or parquet.")
+        raise InputError("it is not a table that rtdsm reads. Save it as CSV or .xlsx.")
     # Excel's hint, sep=;, on a line of its own.
     hint = text[4] if text[:4].lower() == "sep=" and text[5:6] == "\n" else None
     delimiter = hint or _delimiter(text)

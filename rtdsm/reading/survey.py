@@ -13,6 +13,7 @@ from rtdsm.reading.local import load_files
 from rtdsm.reading.options import ReadOptions
 from rtdsm.reading.series import SeveralSeriesError
 from rtdsm.text import counted, listed
+from rtdsm.vintages.calendar import Dense
 from rtdsm.vintages.matrix import Matrix
 
 
@@ -31,6 +32,7 @@ class Found:
         label, labels = matrix.frequency.label, matrix.labels
         filled = ~np.isnan(matrix.values)
         yield f"Layout: {reading.layout}"
+        yield "Columns: " + "; ".join(f"{part} = {text}" for part, text in reading.parts.items())
         if self.series:
             yield (
                 f"Holds {len(self.series)} series: {listed(self.series, 12)}. Choose with --column."
@@ -44,7 +46,8 @@ class Found:
             f"Newest value: {float(matrix.values[-1, newest[-1]])!r} for "
             f"{label(matrix.periods[newest[-1]])}"
         )
-        if len(holes := np.setdiff1d(np.arange(newest[0], newest[-1]), newest)):
+        holes = np.setdiff1d(np.arange(newest[0], newest[-1]), newest)
+        if len(holes) and not isinstance(matrix.frequency, Dense):
             yield (
                 "Missing inside the newest data: "
                 f"{listed(matrix.frequency.labels(matrix.periods[holes]))}"

@@ -1,36 +1,22 @@
 """Finding the table in a sheet: its header, its column of periods and its rows of data."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from rtdsm.errors import InputError
 from rtdsm.reading.numbers import looks_numeric
-from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.options import Part, ReadOptions
+from rtdsm.reading.parts import PERIOD_NAMES, Headings, find, named, plain_name
 from rtdsm.reading.sheets import Sheet, is_blank
 from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
 
-# Header names, best first, without case, spaces or punctuation.
-PERIOD_NAMES = """
-    period target targetperiod targetdate observationdate periodstartdate sasdate timeperiod
-    referenceperiod refperiod referencedate obsdate observation date dates time yyyymm yyyyq
-    yearmonth yearquarter quarter month year yyyy datum periode fecha
-""".split()
-VINTAGE_NAMES = """
-    realtimestart realtimestartdate vintage vintagedate vintages releasedate publicationdate pubdate
-    published asof asofdate origin edition release
-""".split()
 # FRED-MD and FRED-QD put these rows of codes under the header.
 _CODE_ROWS = {"transform", "factors"}
 _SEARCH_ROWS = 100
-
-
-def plain_name(cell: object) -> str:
-    return re.sub(r"[\W_]+", "", str(cell).casefold())
 
 
 @dataclass(frozen=True)
@@ -46,7 +32,19 @@ class Table:
         return self.sheet.rows[self.header]
 
     def find(self, names: Sequence[str]) -> int | None:
-        return _find(self.names, names)
+        return find(self.names, names)
+
+    def heading(self, column: int) -> str:
+        return str(self.names[column]).strip() or f"column {self.sheet.letters(column)}"
+
+    def headings(self, options: ReadOptions) -> Headings:
+        return Headings(self.names, self.cells, options)
+
+    def parts(self, options: ReadOptions, **columns: int) -> dict[str, str]:
+        """For a reader to check: the period's column, and the others given."""
+        periods = [c for c in (self.key_column, self.subperiod_column) if c is not None]
+        others = {options.word(cast(Part, part)): self.heading(c) for part, c in columns.items()}
+        return {options.word("period"): " and ".join(map(self.heading, periods)), **others}
 
     def cells(self, column: int) -> list[Any]:
         return [self.sheet.rows[row][column] for row in self.rows]
@@ -80,7 +78,7 @@ class Table:
             parts = zip(cells, self.cells(self.subperiod_column), strict=True)
             cells = [_joined(year, letter, part) for year, part in parts]
         with self.down(self.key_column):
-            return read_periods(cells, options.date_order, options.frequency)
+            return read_periods(cells, options.date_order, options.cadence)
 
     @contextmanager
     def down(self, column: int) -> Iterator[None]:
@@ -102,32 +100,36 @@ class NoTableError(InputError):
     """A sheet holds notes, or nothing that rtdsm knows."""
 
 
-def find_table(sheet: Sheet) -> Table:
+def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     filled = (i for i, row in enumerate(sheet.rows) if not all(map(is_blank, row)))
     top = list(islice(filled, _SEARCH_ROWS))
-    found = _by_name(sheet, top) or _by_shape(sheet, top)
+    found = _by_setting(sheet, top, options) or _by_name(sheet, top) or _by_shape(sheet, top)
     if found is None:
         raise NoTableError(
             "no table was found. rtdsm looks for a header row above a column of periods such as "
             "1970Q1, 1970-01 or 1970-01-31."
         )
     header, column = found
-    names = sheet.rows[header]
-    year = _find(names, ["year"])
+    names, below = sheet.rows[header], [index for index in top if index > header]
+    headings = Headings(names, lambda c: [sheet.rows[i][c] for i in below], options)
+    chosen = headings.column_of("period")
+    column = column if chosen is None else chosen
+    year = find(names, ["year"])
     if year is not None and plain_name(names[column]) in ("quarter", "month"):
-        below = [sheet.rows[index][column] for index in top if index > header]
-        column = column if any(map(spell, below)) else year
+        column = column if any(map(spell, headings.cells(column))) else year
     table = Table(sheet, header, column, _body(sheet, header, column))
     if not table.rows:
         raise NoTableError("its table has no rows of data.")
     if plain_name(names[column]) == "year":
-        return replace(table, subperiod_column=_find(names, ["quarter", "month"]))
+        return replace(table, subperiod_column=find(names, ["quarter", "month"]))
     return table
 
 
-def _find(row: Sequence[Any], names: Sequence[str]) -> int | None:
-    plain = [plain_name(cell) if isinstance(cell, str) else "" for cell in row]
-    return next((plain.index(name) for name in names if name in plain), None)
+def _by_setting(sheet: Sheet, top: list[int], options: ReadOptions) -> tuple[int, int] | None:
+    """The widest row with the heading that `columns` gives the periods."""
+    heading = options.heading("period")
+    rows = [(_width(sheet.rows[i]), -i) for i in top if heading and named(sheet.rows[i], heading)]
+    return (-max(rows)[1], 0) if rows else None
 
 
 def _width(row: Sequence[Any]) -> int:
@@ -139,7 +141,7 @@ def _by_name(sheet: Sheet, top: list[int]) -> tuple[int, int] | None:
     candidates = []
     for position, index in enumerate(top):
         row = sheet.rows[index]
-        if _width(row) > 1 and (column := _find(row[:50], PERIOD_NAMES)) is not None:
+        if _width(row) > 1 and (column := find(row[:50], PERIOD_NAMES)) is not None:
             below = top[position + 1 : position + 5]
             if any(not is_blank(sheet.rows[i][column]) for i in below):
                 candidates.append((_width(row), index, column))

@@ -1,47 +1,59 @@
 """A column per vintage: the RTDSM's matrices, ALFRED's wide downloads and users' own."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from rtdsm.errors import InputError
+from rtdsm.reading import late_vintages, shapes
 from rtdsm.reading.assembly import Cells, Reading
+from rtdsm.reading.headings import Heading, is_rtdsm, split_headings
 from rtdsm.reading.numbers import read_numbers
-from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.series import choose_series
-from rtdsm.reading.table import VINTAGE_NAMES, Table, plain_name
+from rtdsm.reading.options import Part, ReadOptions
+from rtdsm.reading.parts import VINTAGE_NAMES, plain_name
+from rtdsm.reading.series import choose_series, series_name
+from rtdsm.reading.table import Table
 from rtdsm.vintages.labels import read_periods, read_vintages
-from rtdsm.vintages.spelling import spell
-
-# The RTDSM's first vintage is 62M11.
-_FIRST_TWO_DIGIT_YEAR = 62
-_RTDSM = re.compile(r"(.*?)(\d\d)([qm])(\d{1,2})", re.IGNORECASE)
-_PREFIXED = re.compile(r"(.*?\D)?((?:1[6-9]|2[01])\d\d(?:\W?[qm]?[\d\W]*))", re.IGNORECASE)
+from rtdsm.vintages.matrix import Matrix
 
 
-def split_heading(cell: object) -> tuple[str, object] | None:
-    """A heading such as ROUTPUT65Q4 or GDPC1_19911204 as its series and its vintage."""
-    if spell(cell):
-        return "", cell
-    text = str(cell).strip()
-    if (match := _PREFIXED.fullmatch(text)) and spell(match[2]):
-        return (match[1] or "").strip(" _-.:").upper(), match[2]
-    if match := _RTDSM.fullmatch(text):
-        year = int(match[2]) + (1900 if int(match[2]) >= _FIRST_TWO_DIGIT_YEAR else 2000)
-        if spell(label := f"{year}{match[3]}{match[4]}"):
-            return match[1].strip(" _-.:").upper(), label
-    return None
-
-
-def is_wide(table: Table) -> bool:
-    headings = [split_heading(table.names[column]) for column in table.other_columns()]
+def is_wide(table: Table, options: ReadOptions) -> bool:
+    headings = _headings(table, options).values()
     return 2 * sum(heading is not None for heading in headings) >= max(len(headings), 1)
 
 
+def _headings(table: Table, options: ReadOptions) -> dict[int, Heading | None]:
+    columns = table.other_columns()
+    found = split_headings([table.names[column] for column in columns], options.date_order)
+    return dict(zip(columns, found, strict=True))
+
+
 def read_wide(table: Table, options: ReadOptions) -> Reading:
+    if options.heading("value"):
+        raise InputError("`columns` names the values, but each vintage has a column. Remove it.")
     name, columns, labels = _vintage_columns(table, options)
+    cells, turned = _oriented(table, columns, labels, options)
+    grid, periods, dates = cells.grid(options)
+    grid, changes = shapes.completed(grid, ~np.isnan(grid), options)
+    matrix = Matrix.build(grid, cells.frequency, periods, dates, cells.vintage_frequency)
+    down: Part = "vintage" if turned else "period"
+    across: Part = "period" if turned else "vintage"
+    kind, each = "table of changes" if changes else "table", "row" if turned else "column"
+    layout = f"a wide {kind} with a {each} per vintage"
+    first, last = (table.heading(column) for column in (columns[0], columns[-1]))
+    parts = {
+        options.word(down): table.parts(options)[options.word("period")],
+        options.word(across): f"the headings {first} to {last}",
+    }
+    late = late_vintages.of(matrix) if is_rtdsm(table.names[columns[0]]) else {}
+    notes = (*cells.notes, *late_vintages.notes(late))
+    return Reading(matrix, layout, name or None, notes, parts=parts, late=late)
+
+
+def _oriented(
+    table: Table, columns: list[int], labels: Sequence[object], options: ReadOptions
+) -> tuple[Cells, bool]:
+    """The cells, and whether the table lies on its side."""
     values = read_numbers(table.sheet, table.rows, columns, options)
 
     def position(row: int, column: int) -> tuple[int, int]:
@@ -51,43 +63,51 @@ def read_wide(table: Table, options: ReadOptions) -> Reading:
         periods = table.periods(options)
         with table.across(columns):
             named, dates = read_vintages(labels, periods.frequency, periods.date_order)
-        numbers = periods.numbers[:, None]
-        return Cells(table.sheet, values, periods.frequency, numbers, dates, named, position)
+        numbers, notes = periods.numbers[:, None], [*periods.notes]
+        return Cells(table.sheet, values, periods.frequency, numbers, dates, named, position, notes)
 
     def sideways() -> Cells:
         with table.across(columns):
-            periods = read_periods(labels, options.date_order, options.frequency)
+            periods = read_periods(labels, options.date_order, options.cadence)
         with table.down(table.key_column):
             named, dates = read_vintages(
                 table.cells(table.key_column), periods.frequency, periods.date_order
             )
-        numbers = periods.numbers
-        return Cells(
-            table.sheet, values, periods.frequency, numbers, dates[:, None], named, position
-        )
+        numbers, dates, notes = periods.numbers, dates[:, None], [*periods.notes]
+        return Cells(table.sheet, values, periods.frequency, numbers, dates, named, position, notes)
 
-    layout = "a wide table with a column per vintage"
-    cells = upright() if plain_name(table.names[table.key_column]) not in VINTAGE_NAMES else None
-    # Read the wrong way round, nearly every value is dated after its vintage.
-    most = np.inf if options.future_values == "keep" else np.isfinite(values).sum() / 2
-    if cells is None or cells.future().sum() > most:
+    def misplaced(cells: Cells) -> bool:
+        """The wrong way round, data lie after their vintage, and no forecast after its origin."""
+        future = cells.future().sum()
+        if options.of_forecasts:
+            return not future
+        return options.future_values != "keep" and future > np.isfinite(values).sum() / 2
+
+    if options.heading("vintage"):
+        return sideways(), True
+    if options.heading("period"):
+        return upright(), False
+    if plain_name(table.names[table.key_column]) in VINTAGE_NAMES:
+        turned = sideways()
+        return (
+            (upright(), False) if misplaced(turned) and not options.of_forecasts else (turned, True)
+        )
+    cells = upright()
+    if misplaced(cells):
         try:
             turned = sideways()
         except InputError:
-            if cells is None:
-                raise
-        else:
-            if turned.future().sum() <= most:
-                cells, layout = turned, "a wide table with a row per vintage"
-    cells = cells or upright()
-    return Reading(cells.matrix(options), layout, name or None, tuple(cells.notes))
+            return cells, False
+        if not misplaced(turned):
+            return turned, True
+    return cells, False
 
 
 def _vintage_columns(table: Table, options: ReadOptions) -> tuple[str, list[int], Sequence[object]]:
     headings = {}
-    for column in table.other_columns():
-        if heading := split_heading(table.names[column]):
-            headings[column] = heading
+    for column, heading in _headings(table, options).items():
+        if heading:
+            headings[column] = (series_name(heading[0]), heading[1])
         elif table.has_numbers(column):
             raise table.sheet.error(
                 table.header,
@@ -95,7 +115,6 @@ def _vintage_columns(table: Table, options: ReadOptions) -> tuple[str, list[int]
                 f"'{table.names[column]}' is not a vintage, as the other headings are. Name it "
                 "like 2024Q1, 2024-01 or 2024-01-31, or delete the column.",
             )
-    names = list(Counter(name for name, _ in headings.values()))
-    name = names[0] if names == [""] else choose_series(names, options.column)
+    name = choose_series(list(dict.fromkeys(name for name, _ in headings.values())), options.column)
     chosen = {column: label for column, (prefix, label) in headings.items() if prefix == name}
     return name, list(chosen), list(chosen.values())

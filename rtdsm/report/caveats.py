@@ -9,7 +9,7 @@ from rtdsm.inference.result import INAPPLICABLE, SPELLS, too_few
 from rtdsm.report.content import View
 from rtdsm.report.findings import Finding, Findings, Outcome, answered, favoured
 from rtdsm.report.phrases import cite, gain, label
-from rtdsm.text import counted
+from rtdsm.report.wording import release_name, sample_name
 
 # The test that an economist would otherwise have run.
 _USUAL = {
@@ -50,11 +50,10 @@ def on_episode(finding: Finding) -> Iterator[str]:
     if share < 0 or math.isnan(share):
         part = "A gain the other way"
     tests = "; ".join(cite(test, "p_value_without") for test in finding.tests)
-    verdict = (
-        f"the verdict is '{label(finding.without_episode, [finding])}'"
-        if finding.rests_on_episode
-        else "the verdict stands"
-    )
+    words = label(finding.without_episode, [finding], "_without")
+    verdict = f"the verdict is '{words}'" if finding.rests_on_episode else "the verdict stands"
+    if finding.in_a_set:
+        verdict = f"for this pair alone {verdict}"
     yield (
         f"{part.capitalize()} comes from {row['episode']} alone. Without that, "
         f"{gain(row, '_without')}, and "
@@ -105,8 +104,13 @@ def depends_on(findings: Findings, finding: Finding, view: View) -> str | None:
         "the sample": any(other.release == view.release for other in differing),
     }
     varied = [cause for cause, varies in causes.items() if varies] or list(causes)
-    choices = counted(len(others), "other choice")
-    return f"{' and '.join(varied)}: it differs for {len(differing)} of the {choices}"
+    first = differing[0]
+    words = label(others[first], [findings.of(lead["benchmark"], lead["model"], first)])
+    more = f", and it differs for {len(differing) - 1} more of the {len(others)} other choices"
+    return (
+        f"{' and '.join(varied)}: against {release_name(first.release)} over "
+        f"{sample_name(first.sample)} it is '{words}'{more if len(differing) > 1 else ''}"
+    )
 
 
 def _on_other_tests(finding: Finding) -> Iterator[str]:

@@ -13,6 +13,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
+from rtdsm.comparison.cautions import REBASED
 from rtdsm.comparison.rows import SET_SEPARATOR
 from rtdsm.inference.names import MODEL_TESTS, RECORD
 from rtdsm.inference.result import rejects
@@ -70,6 +71,7 @@ class Finding:
     level: float
     # By test, the allowance for several models that undoes its rejection.
     undone: Mapping[str, Allowance]
+    in_a_set: bool
 
     @cached_property
     def lead(self) -> Row:
@@ -86,6 +88,15 @@ class Finding:
     @property
     def tests(self) -> list[Row]:
         return [row for row in (self.record, self.model_test) if row]
+
+    @property
+    def meaningless(self) -> bool:
+        return REBASED in self.lead["warning"]
+
+    def passes(self, row: Row) -> bool:
+        """Whether this test favours the model, allowing for the others tried."""
+        claims = favoured(row, self.level) == "model" and not self.meaningless
+        return claims and row["test"] not in self.undone
 
     @property
     def episode(self) -> Row | None:
@@ -116,6 +127,8 @@ class Finding:
         return bool(self.episode) and self.without_episode != self.alone
 
     def _of(self, record: Side | None, model: Side | None) -> Outcome:
+        if self.meaningless:
+            return Outcome.UNTESTED
         if record and record == model:
             return Outcome.MODEL if record == "model" else Outcome.BENCHMARK
         if record:
@@ -156,11 +169,14 @@ class Findings:
                     key = (group.benchmark, model, view)
                     for row in self.cells.get(key, []):
                         allowance = allowances.get(row["test"])
-                        claims = favoured(row, level) == "model"
+                        claims = favoured(row, level) == "model" and REBASED not in row["warning"]
                         if allowance and claims and not allowance.passes(row, level):
                             undone[key][row["test"]] = allowance
+        in_sets = {(one.benchmark, model) for one in self.results.sets for model in one.models}
         return {
-            (*pair, view): Finding(self.cells[(*pair, view)], level, undone[(*pair, view)])
+            (*pair, view): Finding(
+                self.cells[(*pair, view)], level, undone[(*pair, view)], pair in in_sets
+            )
             for pair in self.results.pairs
             for view in self.results.views
         }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import jinja2
+from markupsafe import Markup, escape
 
 from rtdsm.inference.names import TITLES
 from rtdsm.report import tables, wording
@@ -50,9 +51,15 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = lambda chart: base64.b64encode(chart.files["svg"]).decode()
-    environment.filters["unbroken"] = lambda text: re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text)
+    environment.filters["prose"] = _prose
     environment.globals |= {"wording": wording, "marks": _MARKS, "titles": TITLES}
     return environment
+
+
+def _prose(text: str) -> Markup:
+    """Keep each p-value on one line, and set the names of settings as code."""
+    unbroken = re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text)
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(unbroken)))
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ _LABELS = {
 }
 
 
-def label(outcome: Outcome, findings: list[Finding]) -> str:
+def label(outcome: Outcome, findings: list[Finding], suffix: str = "") -> str:
     """For one pair, or for those of a group that share the outcome."""
     models = [one.lead["model"] for one in findings]
     adds = models if len(findings) > 1 else _additions(findings[0])
@@ -31,7 +31,28 @@ def label(outcome: Outcome, findings: list[Finding]) -> str:
     )
     names = {"model": listed(models, 4), "adds": listed(adds, 4)}
     template = _LABELS.get(outcome, str(outcome))
+    if outcome == Outcome.CONTENT and all(_larger_lost(one, suffix) for one in findings):
+        template = "{adds} hold{s} information, but brought no gain"
     return template.format(benchmark=findings[0].lead["benchmark"], **names, **verbs)
+
+
+def full_label(outcome: Outcome, findings: list[Finding]) -> str:
+    """A label travels alone, so it says itself when a few periods are all that it stands on."""
+    episodes = [
+        one.episode["episode"]
+        for one in findings
+        if one.episode and one.rests_on_episode and one.outcome != Outcome.NEITHER
+    ]
+    words = label(outcome, findings)
+    if len(episodes) < len(findings):
+        return words
+    return f"{words} (rests on {episodes[0] if len(set(episodes)) == 1 else 'a few periods'})"
+
+
+def _larger_lost(finding: Finding, suffix: str) -> bool:
+    row = finding.tests[0]
+    model_lost = row[f"mse_model{suffix}"] >= row[f"mse_benchmark{suffix}"]
+    return bool(model_lost != (row["relation"] == "benchmark_larger"))
 
 
 def _additions(finding: Finding) -> list[str]:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeInt
 
@@ -185,6 +185,10 @@ class File(Source, ReadOptions):
             )
         files = load_files(paths)
         return deliver(files, read_files(files, self))
+
+
+class ForecastFile(File):
+    of_forecasts: ClassVar[bool] = True
 
 
 class BankOfEngland(Source):

@@ -2,7 +2,6 @@
 
 import json
 import keyword
-import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -55,7 +54,8 @@ def draft_study(
     steps = [
         step for one in series for step in (one.matrix.frequency, one.matrix.vintage_frequency)
     ]
-    frequency = max(filter(None, steps), key=lambda step: step.months)
+    coarse = [step for step in steps if isinstance(step, Frequency)]
+    frequency = max(coarse, key=lambda step: step.months, default=Frequency.MONTHLY)
     timing, nearest = _timing(series, frequency)
     if nearest > 1:
         notes.append(
@@ -137,7 +137,7 @@ def _series(
             taken.add(name)
             keys = {
                 "source": "file",
-                "path": Path(os.path.relpath(path, folder)).as_posix(),
+                "path": _findable(path, folder),
                 **chosen,
             }
             yield _Series(
@@ -145,6 +145,12 @@ def _series(
                 keys | ({"publication_lag": 1} if reading.matrix.unrevised else {}),
                 reading.matrix,
             )
+
+
+def _findable(path: Path, folder: Path) -> str:
+    """A file inside the study's folder moves with it, and any other stays where it is."""
+    path, folder = path.resolve(), folder.resolve()
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
 
 def _one_path(paths: list[Path]) -> Path:
@@ -179,7 +185,9 @@ def _timing(series: list[_Series], frequency: Frequency) -> tuple[Timing, int]:
             fresh, rows = complete[np.arange(len(newest)), newest], complete.sum(axis=1)
             enough = min(_ROWS_TO_START[frequency], rows.max() * 2 // 3)
             ready = fresh & (rows >= max(enough, frequency.per_year + 9))
-            if fresh[rows > 0].mean() >= 0.8 and ready.any():
+            # Some publishers' early vintages are short, and no later origin may lack history.
+            ready &= ~np.logical_or.accumulate((fresh & ~ready)[::-1])[::-1]
+            if ready.any() and fresh[rows > 0].mean() >= 0.8:
                 origins = calendar.vintages[ready.argmax() :]
                 public = panel.first_days([series[0].name]) <= frequency.day(origins, day)[:, None]
                 ahead = calendar.periods - (origins[:, None] - lag)

@@ -7,6 +7,7 @@ import numpy as np
 from rtdsm.comparison import cautions
 from rtdsm.forecasting.model import as_spans, within
 from rtdsm.study.analysis import Analysis
+from rtdsm.text import counted
 
 
 def warnings(analysis: Analysis) -> list[str]:
@@ -49,7 +50,7 @@ def _on_release_1(analysis: Analysis) -> Iterator[str]:
 def _on_exclusions(analysis: Analysis) -> Iterator[str]:
     """Rows are left out by their target, so the rows that follow still look back at them."""
     study, periods = analysis.study, analysis.panel.calendar.periods
-    reached = np.zeros(len(periods), dtype=bool)
+    reached, furthest = np.zeros(len(periods), dtype=bool), 0
     for name, section in study.models.items():
         if section.is_regression and (model := study.regression(name)).window.exclude:
             excluded, horizon = within(periods, model.window.exclude), max(study.horizons)
@@ -58,9 +59,11 @@ def _on_exclusions(analysis: Analysis) -> Iterator[str]:
                 back = {"level": 0, "average": horizon - 1}.get(study.target.form, horizon)
             follows = np.convolve(excluded, np.ones(back + 1))[: len(periods)] > 0
             reached |= follows & ~excluded
+            furthest = max(furthest, back)
     if reached.any():
         spans = cautions.spans_text(as_spans(periods[reached]), study.frequency)
         yield (
             f"`estimation.exclude` leaves rows out by their target. The rows for {spans} still "
-            "look back at excluded periods; extend the span to leave them out too."
+            f"look back at excluded periods. To keep an outlier out altogether, end the span "
+            f"{counted(furthest, study.frequency.noun)} after it."
         )

@@ -19,7 +19,7 @@ from rtdsm.inference.names import TITLES
 from rtdsm.inference.realtime import Moments, Scheme
 from rtdsm.reading.options import Period
 from rtdsm.settings import MOST_PERIODS, AnyCase, Distinct, Lags, Strict, as_list, whole
-from rtdsm.sources.catalogue import File
+from rtdsm.sources.catalogue import ForecastFile
 from rtdsm.text import suggestion
 
 
@@ -172,7 +172,7 @@ class ModelSection(Strict):
     )
     of: Names | None = Field(None, description="The models to combine.")
     forecasts: Annotated[
-        File | None,
+        ForecastFile | None,
         BeforeValidator(_forecast_file, json_schema_input_type=str | dict[str, Any] | None),
     ] = Field(None, description="A file of forecasts made elsewhere: origin, target, forecast.")
     holds: Annotated[Literal["target", "variable"] | None, AnyCase] = Field(

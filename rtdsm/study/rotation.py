@@ -119,6 +119,16 @@ class _Check:
             [one.name for one in pair.both], keys=["releases", "samples", "tests", "seed"]
         )
         given["series"] |= {name: {"source": "python"} for name in self.renamed.values()}
+        if (rewritten := self.case.additions.larger) != pair.model.specification:
+            if rewritten.regression is None:
+                raise InputError(
+                    f"'{pair.model.name}' cannot be rotated, since its members hold the "
+                    "benchmark's regressors only in parts. Give them those regressors."
+                )
+            terms = rewritten.regression.terms
+            given["models"][pair.model.name]["regressors"] = {
+                name: [lag for other, lag in terms if other == name] for name, _ in terms
+            }
         for model in given["models"].values():
             regressors = model["regressors"].items()
             model["regressors"] = {self.renamed.get(name, name): lags for name, lags in regressors}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,6 @@ from rtdsm.study.analysis import Analysis
 from rtdsm.study.schema import Study
 from rtdsm.vintages.matrix import Release
 
-_PUBLISHED = "The target was already published. "
-_REBASED = "An outcome is in other units, after a rebasing."
 _TYPES = {"t": "str", "i": "Int64", "f": "float64", "b": "bool"}
 _CELL = "benchmark:t model:t horizon:i release:t sample:t test:t"
 _COLUMNS = {
@@ -79,7 +77,7 @@ def study_tables(
 def forecast_table(analysis: Analysis) -> pd.DataFrame:
     study, calendar = analysis.study, analysis.panel.calendar
     labels = study.frequency.labels
-    outcomes = analysis.outcomes
+    outcomes, pitfalls = analysis.outcomes, analysis.pitfalls
     actuals = {
         (h, k): (outcomes.actual(h, k)[0], np.array(outcomes.sources(h, k)))
         for h in study.horizons
@@ -105,11 +103,15 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 scored = published & ~np.isnan(actual)
                 columns[f"actual_{release}"] = np.where(scored, actual, np.nan)
                 columns[f"actual_{release}_vintage"] = np.where(scored, vintages, "")
-                rebased |= scored & analysis.pitfalls.target_rebased(horizon, release)[places]
-            known = published & analysis.pitfalls.already_published(horizon)[places]
-            warnings = np.strings.add(
-                np.where(known, _PUBLISHED, ""), np.where(rebased, _REBASED, "")
-            )
+                rebased |= scored & pitfalls.target_rebased(horizon, release)[places]
+            flagged = {
+                "The target was already published.": pitfalls.already_published(horizon)[places],
+                "Part of the target was published.": pitfalls.partly_published(horizon)[places],
+                "An outcome is in other units, after a rebasing.": rebased,
+            }
+            warnings = [
+                " ".join(compress(flagged, flags)) for flags in (published & [*flagged.values()]).T
+            ]
             ahead = [f"uses vintage {label}" for label in labels(made.vintages)]
             columns |= {
                 "vintage": labels(made.vintages),
@@ -117,7 +119,7 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 "lags": pd.array([lags or None for lags in made.lags.tolist()], dtype="Int64"),
                 "look_ahead": np.where(made.vintages > made.origins, ahead, ""),
                 "note": [made.notes.get(origin, "") for origin in made.origins.tolist()],
-                "warning": np.strings.strip(warnings),
+                "warning": warnings,
             }
             parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)

@@ -1,11 +1,11 @@
-"""Months to quarters or years, inside each vintage."""
+"""Days, weeks and months to a study's periods, inside each vintage."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from rtdsm.vintages.calendar import Floats
+from rtdsm.vintages.calendar import Days, Dense, Floats, Frequency, Ints
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,48 @@ class Aggregation:
         mean = np.nansum(grouped, axis=-1) / np.maximum(count, 1)
         mean[count < (parts if self.incomplete == "missing" else 1)] = np.nan
         return np.asarray(mean * parts if self.method == "sum" else mean)
+
+    def apply_to_days(
+        self, values: Floats, days: Days, dense: Dense, periods: Ints, frequency: Frequency
+    ) -> Floats:
+        """Combine columns of consecutive ``days``, which reach a period beyond each end.
+
+        Markets close, so days may be absent. A period is complete once the values pass both its
+        ends or reach its first and last weekday, if it has half as many as its weekdays or weeks.
+        """
+        present = ~np.isnan(values)
+        edges = np.searchsorted(days, frequency.first_day(np.append(periods, periods[-1] + 1)))
+        inside = slice(edges[0], edges[-1])
+        starts = edges[:-1] - edges[0]
+        count = np.add.reduceat(present[:, inside], starts, axis=1, dtype=np.int64)
+        total = np.add.reduceat(np.nan_to_num(values[:, inside]), starts, axis=1)
+
+        oldest = days[present.argmax(axis=1)][:, None]
+        newest = days[len(days) - 1 - present[:, ::-1].argmax(axis=1)][:, None]
+        begin, beyond = days[edges[:-1]], days[edges[1:]]
+        if dense is Dense.WEEKLY:
+            week = np.timedelta64(dense.days, "D")
+            before, after, usual = oldest - week, newest + week, np.diff(edges) / dense.days
+        else:
+            # New Year's Day is a holiday everywhere, so a series may start on the 2nd.
+            before = np.busday_offset(oldest, -2, roll="forward")
+            after, usual = (
+                np.busday_offset(newest, 1, roll="backward"),
+                1.0 * np.busday_count(begin, beyond),
+            )
+            if present[:, ~np.is_busday(days)].sum() > present.sum() / 5:
+                after, usual = newest + np.timedelta64(1, "D"), 1.0 * np.diff(edges)
+        complete = (before < begin) & (after >= beyond) & (2 * count >= usual)
+
+        if self.method == "last":
+            latest = np.maximum.accumulate(np.where(present, np.arange(len(days)), 0), axis=1)
+            result = np.take_along_axis(values, latest[:, edges[1:] - 1], axis=1)
+        else:
+            result = total / np.maximum(count, 1)
+            if self.method == "sum":
+                result = np.where(complete, total, result * usual)
+        result = np.where(complete if self.incomplete == "missing" else count > 0, result, np.nan)
+        return _interpolate(result) if self.holes == "interpolate" else result
 
 
 def _interpolate(values: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.vintages.aggregation import Aggregation
-from rtdsm.vintages.calendar import DayRule, Days, Floats, Frequency, Ints
+from rtdsm.vintages.calendar import DayRule, Days, Dense, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank
 from rtdsm.vintages.panel import Calendar, FirstEstimates, Panel
 
@@ -34,6 +34,12 @@ class Feed:
     publication_lag: int | None = None  # For plain tables, in their own periods.
     start: int | None = None
 
+    @property
+    def _lag(self) -> int:
+        """The publication lag in the matrix's columns, which for weekly data are days."""
+        frequency = self.matrix.frequency
+        return (self.publication_lag or 0) * (frequency.days if isinstance(frequency, Dense) else 1)
+
     def origin_span(self, timing: Timing) -> tuple[int, int]:
         """The first and last origins that this series can serve."""
         matrix, frequency = self.matrix, timing.frequency
@@ -42,7 +48,7 @@ class Feed:
                 matrix.first_origin(frequency, timing.day),
                 matrix.last_origin(frequency, timing.day),
             )
-        public = matrix.frequency.first_day(matrix.periods[[0, -1]] + self.publication_lag)
+        public = matrix.frequency.first_day(matrix.periods[[0, -1]] + self._lag)
         first, last = frequency.first_on_or_after(public, timing.day)
         complete = frequency.containing(matrix.frequency.first_day(matrix.periods[-1] + 1)) - 1
         return int(first), max(int(last), int(complete) + timing.data_lag)
@@ -74,7 +80,7 @@ class Feed:
             published, rows = rows >= 0, np.where(rows > 0, rows, -1)
         else:
             last_parts = matrix.frequency.containing(frequency.day(periods, "end"))
-            days = matrix.frequency.first_day(last_parts + self.publication_lag)
+            days = matrix.frequency.first_day(last_parts + self._lag)
             published, rows = np.ones(len(periods), dtype=bool), np.zeros_like(periods)
         published &= days <= frequency.day(calendar.last_vintage, timing.day)
         values = self._aggregated(np.where(published, rows, -1), days, calendar)
@@ -84,15 +90,24 @@ class Feed:
     def _aggregated(self, rows: Ints, days: Days, calendar: Calendar) -> Floats:
         """The series' own vintages ``rows``, as they stood on ``days``, by the study's periods."""
         matrix, frequency, periods = self.matrix, calendar.frequency, calendar.periods
-        parts = frequency.months // matrix.frequency.months
         # A year beyond the calendar, so that a hole at its edge can be bridged from what is known.
-        first, last = periods[0] * parts, (periods[-1] + frequency.per_year + 1) * parts - 1
-        known = blank(len(rows), last - first + 1)
-        known[rows >= 0] = matrix.on_periods(first, last)[rows[rows >= 0]]
+        reach = [
+            periods[0] - isinstance(matrix.frequency, Dense),
+            periods[-1] + frequency.per_year + 1,
+        ]
+        first, beyond = matrix.frequency.containing(frequency.first_day(reach)).tolist()
+        own = np.arange(first, beyond)
+        known = blank(len(rows), len(own))
+        known[rows >= 0] = matrix.on_periods(first, beyond - 1)[rows[rows >= 0]]
         if self.publication_lag is not None:
-            now = matrix.frequency.containing(days)
-            known[np.arange(first, last + 1) + self.publication_lag > now[:, None]] = np.nan
-        values = self.aggregation.apply(known, parts)[:, : len(periods)].copy()
+            known[own + self._lag > matrix.frequency.containing(days)[:, None]] = np.nan
+        if isinstance(dense := matrix.frequency, Dense):
+            values = self.aggregation.apply_to_days(
+                known, dense.first_day(own), dense, periods, frequency
+            )
+        else:
+            parts = frequency.months // matrix.frequency.months
+            values = self.aggregation.apply(known, parts)[:, : len(periods)].copy()
         if self.start is not None:
             values[:, periods < self.start] = np.nan
         return values

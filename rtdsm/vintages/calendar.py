@@ -79,5 +79,51 @@ class Frequency(StrEnum):
         return np.asarray(periods + (self.day(periods, rule) < np.asarray(days)))
 
 
+class Dense(StrEnum):
+    """Data that come more often than any study's origins. Their periods are days."""
+
+    WEEKLY = "weekly"
+    DAILY = "daily"
+
+    @property
+    def days(self) -> int:
+        return 7 if self is Dense.WEEKLY else 1
+
+    @property
+    def months(self) -> int:
+        return 0
+
+    @property
+    def per_year(self) -> int:
+        return 365
+
+    @property
+    def noun(self) -> str:
+        return "week" if self is Dense.WEEKLY else "day"
+
+    @property
+    def pandas_code(self) -> str:
+        return "D"
+
+    def label(self, period: int | np.integer) -> str:
+        return str(self.first_day(period))
+
+    def labels(self, periods: ArrayLike) -> list[str]:
+        return list(self.first_day(periods).astype(str).tolist())
+
+    def containing(self, days: ArrayLike) -> Ints:
+        return np.asarray(days).astype("datetime64[D]").astype(np.int64)
+
+    def first_day(self, periods: ArrayLike) -> Days:
+        return np.asarray(periods, dtype=np.int64).astype("datetime64[D]")
+
+
+Cadence: TypeAlias = Frequency | Dense  # How often a series has a value.
+
+
+def cadence_named(name: str) -> Cadence:
+    return Dense(name) if name in list(Dense) else Frequency(name)
+
+
 def _first_day(months: ArrayLike) -> Days:
     return np.asarray(months, dtype=np.int64).astype("datetime64[M]").astype("datetime64[D]")

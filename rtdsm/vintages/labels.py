@@ -1,5 +1,7 @@
 """Reading a whole column of periods or vintages, where each cell helps to settle the others."""
 
+import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -7,11 +9,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.vintages.calendar import DayRule, Days, Frequency, Ints
+from rtdsm.vintages.calendar import Cadence, DayRule, Days, Dense, Frequency, Ints
+from rtdsm.vintages.centuries import unwrapped
 from rtdsm.vintages.spelling import YEARS, Spelling, excel_day, spell
 
 DateOrder: TypeAlias = Literal["day_first", "month_first"]
 _ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
+_MONTHS_TO_TELL = 4
+_DOTTED = re.compile(r"\s*\d\d?\.\d\d?\.\d+\b")
 
 
 class LabelError(InputError):
@@ -24,16 +29,17 @@ class LabelError(InputError):
 
 @dataclass(frozen=True)
 class Periods:
-    frequency: Frequency
+    frequency: Cadence
     numbers: Ints
     date_order: DateOrder | None  # What the column showed of the file's habit, if anything.
+    notes: tuple[str, ...] = ()
 
 
 def read_periods(
-    cells: Sequence[object], date_order: DateOrder | None = None, frequency: Frequency | None = None
+    cells: Sequence[object], date_order: DateOrder | None = None, frequency: Cadence | None = None
 ) -> Periods:
-    """Observation periods. Dates stand for the month, quarter or year that their spacing shows."""
-    column = _Column(cells)
+    """Observation periods. Dates and months stand for the period that their spacing shows."""
+    column = _Column(cells, date_order)
     orders = column.possible_orders(date_order)
     if len(orders) > 1:
         # Read the wrong way round, 1/4/1990 and 1/7/1990 fall in one month.
@@ -41,23 +47,54 @@ def read_periods(
         if len(regular) != 1:
             raise column.ambiguity()
         orders = regular
-    days = column.days(orders[0])
+    days, notes = column.in_their_century(column.days(orders[0])[column.codes])
     named = column.named_frequency()
-    if named is None and not _one_date_a_month(days):
+    frequency = _frequency(np.unique(days), named, frequency)
+    if named is Frequency.MONTHLY and frequency is not named:
+        notes.append(
+            f"Its months are {frequency.months} apart, so each stands for a {frequency.noun}."
+        )
+    return Periods(frequency, frequency.containing(days), orders[0], tuple(notes))
+
+
+def _frequency(days: Days, named: Frequency | None, given: Cadence | None) -> Cadence:
+    """What distinct ``days`` show, or what was ``given`` if they allow it."""
+    if named in (Frequency.ANNUAL, Frequency.QUARTERLY):
+        shown: Cadence = Frequency(named)
+        allowed = given in (None, named)
+    elif not _one_date_a_month(days):
+        step = np.median(np.diff(days).astype(int))
+        if step > Dense.WEEKLY.days and not isinstance(given, Dense):
+            raise LabelError(
+                0,
+                "several dates fall in one month, and they are not daily or weekly. Give each "
+                "period one date, or set `frequency: daily` if they are days.",
+            )
+        shown = Dense.WEEKLY if step == Dense.WEEKLY.days else Dense.DAILY
+        allowed = given in (None, shown, Dense.DAILY)
+    elif given is None:
+        months = Frequency.MONTHLY.containing(days)
+        # Months may be a few apart by chance, and a month's name says more than a date does.
+        evenly = len(months) >= _MONTHS_TO_TELL and not (np.diff(months) % 3).any()
+        return _spacing(days) if evenly or named is None else Frequency.MONTHLY
+    else:
+        shown = Frequency.MONTHLY if len(days) == 1 else _spacing(days)
+        allowed = given.months <= shown.months or len(days) == 1
+        allowed &= not (named and isinstance(given, Dense))
+    if not allowed:
         raise LabelError(
             0,
-            "several dates fall in one month. rtdsm reads annual, quarterly and monthly data: "
-            "give each period one date.",
+            f"these periods are {shown}, and `frequency` says {given}. It describes the file, so "
+            "remove it: a study turns months or days into its own periods by `aggregate`.",
         )
-    frequency = named or frequency or _spacing(days)
-    return Periods(frequency, frequency.containing(days)[column.codes], orders[0])
+    return given or shown
 
 
 def read_vintages(
-    cells: Sequence[object], data_frequency: Frequency, date_order: DateOrder | None = None
+    cells: Sequence[object], data_frequency: Cadence, date_order: DateOrder | None = None
 ) -> tuple[Frequency | None, Days]:
     """The frequency that names the vintages (``None`` for dates), and when each was public."""
-    column = _Column(cells)
+    column = _Column(cells, date_order)
     orders = column.possible_orders(date_order)
     if len(orders) > 1:
         raise column.ambiguity()
@@ -71,7 +108,7 @@ def read_vintages(
     return named, named.day(named.containing(days), _public_on(named, data_frequency))[column.codes]
 
 
-def _public_on(vintage_frequency: Frequency, data_frequency: Frequency) -> DayRule:
+def _public_on(vintage_frequency: Frequency, data_frequency: Cadence) -> DayRule:
     """The RTDSM's dating of a vintage that is named by its period.
 
     Its quarterly data are collected on the 15th. Its monthly vintages of monthly data wait for
@@ -101,11 +138,16 @@ def _spacing(days: Days) -> Frequency:
 class _Column:
     """The distinct cells of a column, so that a long table's repeats are read once."""
 
-    def __init__(self, cells: Sequence[object]) -> None:
+    def __init__(self, cells: Sequence[object], order: DateOrder | None) -> None:
         seen: dict[object, int] = {}
         self.codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], dtype=np.int64)
         self.cells = list(seen)
-        spellings = [spell(cell) for cell in self.cells]
+        # Dates with points have the day first, unless the user says otherwise.
+        respelt = order == "month_first"
+        spellings = [
+            spell(str(cell).replace(".", "/", 2) if respelt and _DOTTED.match(str(cell)) else cell)
+            for cell in self.cells
+        ]
         known = [spelling for spelling in spellings if spelling]
         settle = _Habits(known).settle
         self.spellings: list[Spelling] = []
@@ -154,6 +196,29 @@ class _Column:
             rare, usual = min(named, key=kinds.count), max(reversed(named), key=kinds.count)
             raise self.error(named[rare], f"is {rare}, but others beside it are {usual}.")
         return Frequency(next(iter(named))) if named else None
+
+    def in_their_century(self, days: Days) -> tuple[Days, list[str]]:
+        """``days`` has one for each row."""
+        years = 1970 + Frequency.ANNUAL.containing(days)
+        short = all(isinstance(cell, str) and not re.search(r"\d{4}", cell) for cell in self.cells)
+        meant = unwrapped(years) if short else years
+        if short and np.median(meant) > dt.date.today().year + 1:
+            raise self.error(0, "has a two-digit year that fits two centuries. Write it with four.")
+        if (jumps := np.isin(np.abs(np.diff(meant)), (99, 100, 101))).any() and np.diff(
+            np.unique(meant)
+        ).max() > 10:
+            row = int(jumps.argmax()) + 1
+            raise LabelError(
+                row,
+                f"the dates jump a century, from {meant[row - 1]} to {meant[row]}, as when a "
+                "spreadsheet guesses at two-digit years. Write each year with its own four.",
+            )
+        if (meant == years).all():
+            return days, []
+        months = Frequency.MONTHLY.containing(days)
+        moved = Frequency.MONTHLY.first_day(months + 12 * (meant - years))
+        note = f"Its two-digit years are read as {meant.min()} to {meant.max()}."
+        return moved + (days - Frequency.MONTHLY.first_day(months)), [note]
 
     def days(self, order: DateOrder | None) -> Days:
         """Each distinct cell's date, or the first day of its period."""

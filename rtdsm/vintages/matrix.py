@@ -9,7 +9,7 @@ import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.text import counted
-from rtdsm.vintages.calendar import DayRule, Days, Flags, Floats, Frequency, Ints
+from rtdsm.vintages.calendar import Cadence, DayRule, Days, Flags, Floats, Frequency, Ints
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.spelling import parse_period, spell
 
@@ -26,7 +26,7 @@ class Matrix:
     """Values by vintage (rows, oldest first) and consecutive period (columns); NaN is missing."""
 
     values: Floats
-    frequency: Frequency
+    frequency: Cadence
     first_period: int
     dates: Days  # When each vintage was public.
     vintage_frequency: Frequency | None  # What names the vintages; None where dates do.
@@ -35,7 +35,7 @@ class Matrix:
     def build(
         cls,
         values: Floats,
-        frequency: Frequency,
+        frequency: Cadence,
         periods: Ints,
         dates: Days,
         vintage_frequency: Frequency | None,
@@ -167,7 +167,7 @@ def pick_release(values: Floats, wanted_rows: Ints) -> tuple[Floats, Ints]:
 
 
 def dated_after_vintage(
-    values: Floats, frequency: Frequency, periods: Ints, dates: Days, named: Frequency | None
+    values: Floats, frequency: Cadence, periods: Ints, dates: Days, named: Frequency | None
 ) -> Flags:
     """The filled cells whose period had not begun when their vintage ended. Arguments broadcast."""
     latest = dates if named is None else named.day(named.containing(dates), "end")

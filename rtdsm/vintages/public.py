@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from rtdsm.errors import InputError
-from rtdsm.vintages.calendar import Floats
+from rtdsm.vintages.calendar import Dense, Floats
 from rtdsm.vintages.labels import read_periods, read_vintages
 from rtdsm.vintages.matrix import UNDATED, Matrix, Release, dated_after_vintage, pick_release
 from rtdsm.vintages.spelling import YEARS
@@ -17,8 +18,9 @@ from rtdsm.vintages.spelling import YEARS
 class Vintages:
     """One series in all its vintages. Get one from :func:`rtdsm.read` or :meth:`from_pandas`."""
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, late: Mapping[str, str] | None = None) -> None:
         self._matrix = matrix
+        self._late = late or {}  # The true days of vintages that came after their usual ones.
 
     @classmethod
     def from_pandas(cls, frame: pd.DataFrame) -> Vintages:
@@ -47,11 +49,15 @@ class Vintages:
     def to_pandas(self) -> pd.DataFrame:
         """One row per period and one column per vintage."""
         columns = pd.Index(self._matrix.labels, name="vintage")
-        return pd.DataFrame(self._matrix.values.T, index=self._index(), columns=columns, copy=True)
+        frame = pd.DataFrame(self._matrix.values.T, index=self._index(), columns=columns, copy=True)
+        return frame.dropna(how="all") if isinstance(self._matrix.frequency, Dense) else frame
 
     def as_of(self, when: object) -> pd.Series[float]:
         """The series as it was known on a date, or in a vintage such as ``"1996Q1"``."""
         matrix = self._with_history()
+        if self._late:
+            days = [self._late.get(*pair) for pair in zip(matrix.labels, matrix.dates, strict=True)]
+            matrix = replace(matrix, dates=np.array(days, dtype="datetime64[D]"))
         row = matrix.row_of(when)
         if row < 0:
             raise InputError(f"{when} is before the first vintage, {matrix.labels[0]}.")
@@ -73,7 +79,11 @@ class Vintages:
         if not isinstance(k, int | np.integer) or k < 1:
             raise InputError(f"A release is a whole number from 1, 'first' or 'final', not {k!r}.")
         matrix = self._with_history()
-        frequency, day = matrix.frequency, matrix.frequency.usual_day
+        if isinstance(frequency := matrix.frequency, Dense):
+            raise InputError(
+                f"Numbered releases are not defined for {frequency} data: use 'first'."
+            )
+        day = frequency.usual_day
         first = matrix.first_origin(frequency, day)
         origins = np.arange(first, max(first, matrix.last_origin(frequency, day)) + 1)
         rows = matrix.rows_known_at(frequency, origins, day)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rtdsm.vintages.calendar import Floats, Frequency
+from rtdsm.vintages.calendar import Cadence, Floats
 
 _SHARE = 0.9
 
 
 def rebasing_factor(
-    before: Floats, after: Floats, frequency: Frequency, least: float
+    before: Floats, after: Floats, frequency: Cadence, least: float
 ) -> float | None:
     """The median ratio of two vintages, if nearly all history was scaled alike by ``least``."""
     common = ~np.isnan(before + after)

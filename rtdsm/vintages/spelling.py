@@ -6,7 +6,7 @@ import re
 from typing import Literal, NamedTuple
 
 from rtdsm.errors import InputError
-from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.calendar import Cadence, Dense
 
 YEARS = range(1600, 2201)
 # Two-digit years from here on are of the 1900s: post-war data begin in the 1940s.
@@ -84,10 +84,13 @@ def excel_day(serial: int) -> Spelling | None:
     return _date(day.year, day.month, day.day)
 
 
-def parse_period(cell: object, frequency: Frequency) -> int:
+def parse_period(cell: object, frequency: Cadence) -> int:
     """A period of a known frequency, named as such or by its first or last day."""
     spelling = spell(cell)
-    if spelling is not None:
+    if isinstance(frequency, Dense):
+        if spelling and spelling.kind == "date":
+            return int(frequency.containing(str(dt.date(*spelling[1:]))))
+    elif spelling is not None:
         kind, year, number, day = spelling
         if kind == frequency.value or (kind == "numbered" and number <= frequency.per_year > 1):
             return frequency.period(year, number)
