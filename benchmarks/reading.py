@@ -10,7 +10,8 @@ from python_calamine import CalamineWorkbook
 from timing import SHARED, best, python, report
 
 from rtdsm.archive.store import Archive
-from rtdsm.sources.catalogue import File, Places
+from rtdsm.sources.base import Places
+from rtdsm.sources.files import File
 
 
 def archive(path: Path) -> None:

@@ -12,7 +12,7 @@ from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
 from rtdsm.inference.arguments import require_whole
 from rtdsm.report.verdicts import Verdicts
-from rtdsm.sources.catalogue import Places
+from rtdsm.sources.base import Places
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.loading import read_study

@@ -20,6 +20,8 @@ from rtdsm.inference.realtime import Scheme
 from rtdsm.inference.result import Alternative, Draws, TestResult, inapplicable
 from rtdsm.inference.sets import SetTest, set_tests
 
+_MOST_LAGS = 10_000
+
 
 def diebold_mariano(
     actual: ArrayLike,
@@ -144,8 +146,8 @@ def _errors(actual: ArrayLike, benchmark: ArrayLike, model: ArrayLike) -> Errors
 
 
 def _kernel(horizon: int, kernel: KernelName, bandwidth: int | None, level: float) -> Kernel:
-    require_whole("horizon", horizon, 1)
-    require_whole("bandwidth", bandwidth or 0, 0)
+    require_whole("horizon", horizon, 1, _MOST_LAGS)
+    require_whole("bandwidth", bandwidth or 0, 0, _MOST_LAGS)
     require_choice("kernel", kernel, KernelName)
     require_level(level)
     return Kernel.for_horizon(horizon, kernel, bandwidth)

@@ -4,13 +4,14 @@ import json
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from rtdsm.errors import RtdsmError, disk_errors
+from rtdsm.storage import write_atomically
 
 _FAILURE = ".failure.json"
 
@@ -43,8 +44,11 @@ def run(work: Callable[[Job], None], snakemake: Any) -> None:
             log.write_text("Done.\n")
     except RtdsmError as error:
         print(error, file=sys.stderr)
-        log.write_text(f"{error}\n", encoding="utf-8")
-        log.with_suffix(_FAILURE).write_text(json.dumps([str(error), error.exit_status]))
+        with suppress(OSError):  # The disk may be what failed.
+            log.write_text(f"{error}\n", encoding="utf-8")
+            write_atomically(
+                log.with_suffix(_FAILURE), json.dumps([str(error), error.exit_status]).encode()
+            )
         sys.exit(error.exit_status)
     except Exception:
         log.write_text(traceback.format_exc(), encoding="utf-8")

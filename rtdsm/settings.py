@@ -19,6 +19,7 @@ from rtdsm.text import suggestion
 _Settings = TypeVar("_Settings", bound=BaseModel)
 _MOST_PROBLEMS = 6
 MOST_PERIODS = 240
+LONGEST_WINDOW = 10_000  # Over 800 years of months.
 
 
 def _lowered(value: object) -> object:
@@ -97,6 +98,8 @@ def validated(kind: type[_Settings], given: object, context: object = None) -> _
 def _problems(error: ValidationError, given: object) -> Iterator[str]:
     for problem in error.errors():
         path, found = _path(problem["loc"], given), reprlib.repr(problem["input"])
+        if "://" in str(problem["input"]) or "url" in problem["loc"][-1:]:
+            found = "a web address in this place"  # It may hold a credential.
         context = problem.get("ctx", {})
         match problem["type"]:
             case "value_error":

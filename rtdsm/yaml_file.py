@@ -13,6 +13,10 @@ _MAX_BYTES = 2**20
 _MAX_NODES = 200_000
 # What word processors and web pages put in the place of plain characters.
 _PLAIN = str.maketrans({"\u00a0": " ", "\u200b": None, "“": '"', "”": '"'})
+_BACKSLASH = (
+    "in double quotes a backslash is an escape. Write a Windows path in single quotes, or with "
+    "forward slashes."
+)
 
 
 class _Loader(yaml.SafeLoader):
@@ -33,6 +37,7 @@ class _Loader(yaml.SafeLoader):
             if visited > _MAX_NODES:
                 raise InputError("its aliases expand without end.")
             if isinstance(current, yaml.MappingNode):
+                _check_values(current)
                 _check_keys([key for key, _ in current.value])
                 pending += [value for _, value in current.value]
             elif isinstance(current, yaml.SequenceNode):
@@ -54,6 +59,20 @@ def _check_keys(keys: list[yaml.Node]) -> None:
             key.tag = "tag:yaml.org,2002:str"
 
 
+def _check_values(mapping: yaml.MappingNode) -> None:
+    """Two ways in which YAML silently reads other than what was meant."""
+    for key, value in mapping.value:
+        if not isinstance(value, yaml.ScalarNode):
+            continue
+        place, text = f"line {value.start_mark.line + 1}", str(value.value)
+        if mapping.flow_style and not value.style and text.count("(") > text.count(")"):
+            raise InputError(
+                f"{place}: inside {{...}} a comma ends '{text}'. Put the whole formula in quotes."
+            )
+        if value.style == '"' and key.value in ("path", "forecasts") and not text.isprintable():
+            raise InputError(f"{place}: {_BACKSLASH}")
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_BYTES:
@@ -70,6 +89,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         if mark is None:
             raise InputError("it is not a YAML text file.") from None
         line = text.split("\n")[mark.line]
+        if "double-quoted" in str(getattr(error, "context", "")) and "\\" in text:
+            raise InputError(f"line {mark.line + 1}: {_BACKSLASH}") from None
         hint = (
             "Indent with spaces, not tabs."
             if "\t" in line

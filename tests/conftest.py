@@ -7,6 +7,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from hypothesis import settings
 
+import rtdsm
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -38,6 +40,15 @@ def no_real_hosts():
         patch.setenv("NO_PROXY", "127.0.0.1")
         patch.delenv("FRED_API_KEY", raising=False)
         yield
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="data.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return rtdsm.read(tmp_path / name, **options)
+
+    return read
 
 
 class _Handler(BaseHTTPRequestHandler):

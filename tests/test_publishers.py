@@ -10,7 +10,8 @@ from helpers import economy, invoke, rtdsm_workbook, write_study
 
 from rtdsm import InputError, SourceError
 from rtdsm.archive.store import Archive
-from rtdsm.sources.catalogue import Alfred, Philadelphia, Places
+from rtdsm.sources.base import Places
+from rtdsm.sources.catalogue import Alfred, Philadelphia
 
 Y = economy()["y"].round(4)
 BOOK = rtdsm_workbook(Y, "P")

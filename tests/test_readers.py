@@ -40,15 +40,6 @@ def rewritten(content, old, new):
         return zipped({name: book.read(name).replace(old, new) for name in book.namelist()})
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="data.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return rtdsm.read(tmp_path / name, **options)
-
-    return read
-
-
 SAVED = {
     "byte-order mark": codecs.BOM_UTF8 + WIDE.encode(),
     "utf-16 with tabs": WIDE.replace(",", "\t").encode("utf-16"),
@@ -225,8 +216,8 @@ def test_a_folder_of_vintages_is_dated_by_its_names(tmp_path):
     vintages = rtdsm.read(tmp_path, column="B")
     assert vintages.as_of("2024-03-30").tolist() == [2, 3]
     assert vintages.as_of("2024-03-31").tolist() == [2, 3, 4]
-    (tmp_path / "current.csv").write_text("sasdate,A,B\n12/1/2023,1,2\n1/1/2024,2,3\n")
-    with pytest.raises(InputError, match=r"current\.csv.*Rename"):
+    (tmp_path / "spring.csv").write_text("sasdate,A,B\n12/1/2023,1,2\n1/1/2024,2,3\n")
+    with pytest.raises(InputError, match=r"spring\.csv.*Rename"):
         rtdsm.read(tmp_path, column="B")
 
 

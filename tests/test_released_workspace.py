@@ -56,14 +56,25 @@ def test_its_lock_file_repeats_and_the_study_moves_on(released):
     kept = new[new["test"].isin(old["test"])].reset_index(drop=True)
     pd.testing.assert_frame_equal(kept[["test", *NUMBERS]], old[["test", *NUMBERS]], rtol=1e-9)
 
+    # Its snapshots can be rebuilt, though its entries say less of how they were read.
+    for path in folder.glob("archive/snapshots/*"):
+        path.unlink()
+    assert invoke("repair", "-d", folder).stdout.count("Rebuilt") == 3
+
+    (folder / "y.csv").rename(folder / "y_2012Q3.csv")
+    study = (folder / "study.yaml").read_text().replace("y.csv", "y_2012Q3.csv")
+    (folder / "study.yaml").write_text(study.replace("path: x.csv", "path: x.csv\n    id: output"))
     told = command("update", "-d", folder).stdout
+    assert told.count(": No change: the numbers are the same") == 3
+    for name in ("y_2012Q3.csv", "output"):
+        assert "First snapshot" in invoke("log", name, "-d", folder).stdout
     for sentence in (
         "no rows after their sample",
         "no longer holds outcomes back",
         "are not compared",
     ):
         assert sentence in told
-    assert "The study file changed" not in told
+    assert "The study file changed in series." in told
     assert "The archive is intact" in invoke("verify", "-d", folder).stdout
 
 

@@ -112,6 +112,7 @@ def test_names_stay_text_in_spreadsheets_latex_and_file_names(results):
         assert escaped in latex
     workspace = results.parents[1]
     assert {path.name for path in workspace.iterdir()} == {
+        ".gitignore",
         ".snakemake",
         "archive",
         "results",

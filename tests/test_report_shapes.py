@@ -76,7 +76,8 @@ def content_of(folder, keys):
     rounds = data["y"].index[50:]
     pd.DataFrame({"origin": rounds, "target": rounds, "forecast": 5.0}).to_csv(folder / "staff.csv")
     workspace = Workspace.open(folder, study_file)
-    list(workspace.fetch_lacking())
+    for name in workspace.lacking():
+        workspace.refresh(name)
     study, entries = workspace.study, workspace.snapshots()
     held = {name: workspace.archive.load(entry["snapshot"]) for name, entry in entries.items()}
     panel = build_panel(study, held)

@@ -17,7 +17,8 @@ import rtdsm
 from rtdsm.archive.changes import Changes, compare
 from rtdsm.archive.runs import record_run, runs_of
 from rtdsm.archive.store import Archive
-from rtdsm.sources.catalogue import Philadelphia, Places
+from rtdsm.sources.base import Places
+from rtdsm.sources.catalogue import Philadelphia
 from rtdsm.study import account
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import lock_content

@@ -1,6 +1,7 @@
 """Questions to the archive: what came in, and how two states of a series differ."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtdsm.archive.changes import Changes, classify, comparable, compare, side_by_side
-from rtdsm.archive.ledger import DeliveryEntry
+from rtdsm.archive.ledger import DeliveryEntry, under_current_keys
 from rtdsm.archive.runs import LOCK_FILE, run_folder, runs_of
 from rtdsm.archive.store import SHORT_ID, Archive
 from rtdsm.errors import InputError
@@ -35,9 +36,10 @@ class Difference:
 def find(archive: Archive, wanted: str) -> DeliveryEntry:
     """A snapshot by the start of its id, or a series' current one by its key, id or study name."""
     entries = [entry for entry in archive.deliveries() if entry["kind"] == "snapshot"]
-    names = {
-        entry["series"]: {entry["series"], *re.split("[:;/]", entry["series"])} for entry in entries
-    }
+    names: dict[str, set[str]] = defaultdict(set)
+    for entry in entries:
+        for key in (entry["series"], entry.get("recorded_as", entry["series"])):
+            names[entry["series"]] |= {key, *re.split("[:;/]", key)}
     in_studies = {(name, one) for run in runs_of(archive) for name, one in run["snapshots"].items()}
     for entry in entries:
         names[entry["series"]] |= {name for name, one in in_studies if one == entry["snapshot"]}
@@ -75,12 +77,15 @@ def snapshots(archive: Archive, series: str | None = None) -> list[dict[str, Any
 
 
 def log_lines(archive: Archive, series: str | None = None) -> Iterator[str]:
-    for entry in archive.ledger.entries():
+    for entry in under_current_keys(archive.ledger.entries()):
         start = f"{entry['sequence']}. {entry['time']}"
         if entry["kind"] == "run":
             if series is None:
                 yield f"{start}  run {entry['run']} of {entry['study']}"
                 yield f"    Lock file: {run_folder(archive, entry) / LOCK_FILE}"
+        elif entry["kind"] == "repair":
+            if series is None:
+                yield from (f"{start}  REPAIR", *(f"    {action}" for action in entry["actions"]))
         elif series in (None, entry["series"]):
             state = {"snapshot": "snapshot", "unchanged": "still", "refused": "REFUSED; still"}[
                 entry["kind"]
@@ -88,6 +93,8 @@ def log_lines(archive: Archive, series: str | None = None) -> Iterator[str]:
             yield f"{start}  {entry['series']}  {state} {entry['snapshot'][:SHORT_ID]}"
             raw = listed((one["sha256"][:SHORT_ID] for one in entry["raw"]), 3)
             yield f"    From {entry['location']}" + f" (raw {raw})" * bool(raw)
+            if "formerly" in entry:
+                yield f"    Continues the history of {entry['formerly']}"
             yield from (
                 f"    {line}"
                 for line in Changes.from_json(entry["changes"]).sentences() + entry["notes"]

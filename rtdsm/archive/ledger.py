@@ -5,16 +5,18 @@ chain cannot show that its own end was cut off, so a second file names the last 
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict, cast
 
 from rtdsm.errors import ArchiveError
 from rtdsm.storage import canonical_json, readable_json, require_format, sha256, write_atomically
 
-FORMAT = 1
-RESTORE = "Restore the archive from a backup; `rtdsm verify` lists all that is wrong."
+# Format 2 adds repairs and changes of key. All other entries, and the head, are still of format 1.
+FORMAT = 2
+RESTORE = "`rtdsm verify` lists all that is wrong. Try `rtdsm repair`, or restore a backup."
 
 
 class RawRecord(TypedDict):
@@ -44,6 +46,11 @@ class DeliveryEntry(_Chained):
     parent: str | None
     changes: dict[str, Any]
     notes: list[str]
+    recipe: NotRequired[dict[str, Any]]  # The source's settings.
+    name: NotRequired[str]  # For a table: what its study calls it,
+    home: NotRequired[str]  # and that study's folder.
+    formerly: NotRequired[str]  # The key under which its history stood until now.
+    recorded_as: NotRequired[str]  # Not stored: the key that the entry was written with.
 
 
 class RunEntry(_Chained):
@@ -54,7 +61,39 @@ class RunEntry(_Chained):
     files: dict[str, str]
 
 
-Entry: TypeAlias = DeliveryEntry | RunEntry
+class RepairEntry(_Chained):
+    kind: Literal["repair"]
+    actions: list[str]
+    files: dict[str, str]  # The hash of each file that was set aside or made anew.
+
+
+Entry: TypeAlias = DeliveryEntry | RunEntry | RepairEntry
+
+
+def under_current_keys(entries: Sequence[Entry]) -> list[Entry]:
+    """With each delivery under the key that its series has now."""
+    now: dict[str, str] = {}
+    renamed: list[Entry] = []
+    for entry in reversed(entries):
+        if entry["kind"] != "run" and entry["kind"] != "repair":
+            written = entry["series"]
+            key = now.get(written, written)
+            if "formerly" in entry:
+                # Before this entry, its key may have named another history.
+                now.pop(written, None)
+                now[entry["formerly"]] = key
+            if key != written:
+                entry = {**entry, "series": key, "recorded_as": written}
+        renamed.append(entry)
+    return renamed[::-1]
+
+
+def deliveries_in(entries: Sequence[Entry]) -> list[DeliveryEntry]:
+    return [e for e in under_current_keys(entries) if e["kind"] != "run" and e["kind"] != "repair"]
+
+
+def has_hash(entries: Sequence[Entry], start: str) -> bool:
+    return any(entry["hash"].startswith(str(start)) for entry in entries)
 
 
 @dataclass(frozen=True)
@@ -78,10 +117,29 @@ class Ledger:
     def inspect(self) -> tuple[list[Entry], list[str]]:
         """The entries that can be read, and all that is wrong with the chain."""
         # The head is read first and written last, so a writer at work never puts it ahead.
-        head, problems = self._head()
+        head, problems = self.head()
+        entries, broken, torn = self.chain()
+        problems += broken
+        if torn:
+            problems.append(f"The last line of {self.path} is not a ledger entry: it is torn.")
+        # The head is the first file of a new archive, so nothing is ever stored without one.
+        stored = entries or problems or (self.folder / "snapshots").exists()
+        if stored and not self.head_path.exists():
+            problems.append(f"{self.head_path} is missing.")
+        if head and head["sequence"] and head["hash"] not in [entry["hash"] for entry in entries]:
+            problems.append(
+                f"{self.path} lacks its last entry, number {head['sequence']}: it was removed or "
+                "altered."
+            )
+        return entries, problems
+
+    def chain(self) -> tuple[list[Entry], list[str], bytes]:
+        """The intact entries, the breaks between them, and a last line that was cut short."""
         entries: list[Entry] = []
+        problems: list[str] = []
         previous: str | None = None
         lines = self.path.read_bytes().splitlines() if self.path.exists() else []
+        torn = lines.pop() if lines and _is_torn(lines[-1]) else b""
         for number, line in enumerate(lines, start=1):
             place = f"Line {number} of {self.path}"
             try:
@@ -101,18 +159,9 @@ class Ledger:
                         f"{place} does not follow the line before: one was removed or moved."
                     )
             previous = claimed
-        # The head is the first file of a new archive, so nothing is ever stored without one.
-        stored = lines or (self.folder / "snapshots").exists()
-        if stored and not self.head_path.exists():
-            problems.append(f"{self.head_path} is missing.")
-        if head and head["sequence"] and head["hash"] not in [entry["hash"] for entry in entries]:
-            problems.append(
-                f"{self.path} lacks its last entry, number {head['sequence']}: it was removed or "
-                "altered."
-            )
-        return entries, problems
+        return entries, problems, torn
 
-    def _head(self) -> tuple[dict[str, Any] | None, list[str]]:
+    def head(self) -> tuple[dict[str, Any] | None, list[str]]:
         if not self.head_path.exists():
             return None, []
         try:
@@ -124,11 +173,11 @@ class Ledger:
         require_format(version, FORMAT, f"The archive in {self.folder}")
         return head, []
 
-    def append(self, **fields: object) -> Entry:
-        """Add an entry. The caller holds the archive's lock."""
-        entries = self.entries()
+    def append(self, after: list[Entry] | None = None, /, **fields: object) -> Entry:
+        """Add an entry. The caller holds the archive's lock, and a repair says ``after`` what."""
+        entries = self.entries() if after is None else after
         entry: dict[str, Any] = {
-            "format": FORMAT,
+            "format": FORMAT if fields["kind"] == "repair" or "formerly" in fields else 1,
             "sequence": len(entries) + 1,
             "time": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
             "previous": entries[-1]["hash"] if entries else None,
@@ -142,14 +191,22 @@ class Ledger:
 
     def prepare(self) -> None:
         """Start a new ledger, or finish an append that was stopped before it moved the head."""
-        entries, head = self.entries(), self._head()[0]
+        entries, head = self.entries(), self.head()[0]
         last_hash = entries[-1]["hash"] if entries else None
         if head is None or head["hash"] != last_hash:
             self._write_head(len(entries), last_hash)
 
     def _write_head(self, sequence: int, last_hash: str | None) -> None:
-        head = {"format": FORMAT, "sequence": sequence, "hash": last_hash}
+        head = {"format": 1, "sequence": sequence, "hash": last_hash}
         write_atomically(self.head_path, readable_json(head))
+
+
+def _is_torn(line: bytes) -> bool:
+    try:
+        json.loads(line)
+    except ValueError:
+        return bool(line)
+    return False
 
 
 def _hash(entry: dict[str, Any]) -> str:

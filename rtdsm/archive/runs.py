@@ -7,6 +7,7 @@ from rtdsm.archive.ledger import RESTORE, RunEntry
 from rtdsm.archive.store import SHORT_ID, Archive
 from rtdsm.errors import ArchiveError
 from rtdsm.storage import canonical_json, sha256, write_atomically
+from rtdsm.text import slug
 
 LOCK_FILE = "study.lock.json"
 
@@ -24,7 +25,11 @@ def run_folder(archive: Archive, run: RunEntry) -> Path:
 def record_run(
     archive: Archive, study: str, snapshots: Mapping[str, str], files: Mapping[str, bytes]
 ) -> tuple[RunEntry, RunEntry | None]:
-    """Keep a run unless it repeats the last. Returns its entry and that of the run before it."""
+    """Keep a run unless it repeats the last.
+
+    Returns its entry, and that of the run to compare it with: the last whose changes the user
+    was told of, or else the one before.
+    """
     hashes = {name: sha256(content) for name, content in files.items()}
     run_id = sha256(canonical_json(hashes))[:SHORT_ID]
     with archive.writing():
@@ -37,7 +42,32 @@ def record_run(
                 kind="run", study=study, run=run_id, snapshots=snapshots, files=hashes
             )
             runs = runs_of(archive, study)
-    return runs[-1], runs[-2] if len(runs) > 1 else None
+    told = owed_since(archive, study)
+    earlier = [run for run in runs[:-1] if not told or run["sequence"] <= told]
+    return runs[-1], earlier[-1] if earlier else None
+
+
+def owe_account(archive: Archive, study: str) -> None:
+    """Note, before the data change, that the user is to be told what follows from it."""
+    with archive.writing():
+        if owed_since(archive, study) is None:
+            last = max((run["sequence"] for run in runs_of(archive, study)), default=0)
+            write_atomically(_debt(archive, study), str(last).encode())
+
+
+def owed_since(archive: Archive, study: str) -> int | None:
+    """The ledger entry of the run from which an account is still owed; 0 for none before it."""
+    path = _debt(archive, study)
+    return int(path.read_bytes()) if path.exists() else None
+
+
+def settle_account(archive: Archive, study: str) -> None:
+    """Only once it was printed."""
+    _debt(archive, study).unlink(missing_ok=True)
+
+
+def _debt(archive: Archive, study: str) -> Path:
+    return archive.folder / f".account-owed-{slug(study)}"
 
 
 def read_run_file(archive: Archive, run: RunEntry, name: str) -> bytes:

@@ -5,19 +5,19 @@ stops, the ledger describes a complete archive, and at worst a whole file lies t
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from filelock import FileLock
 
 from rtdsm.archive import snapshot
 from rtdsm.archive.changes import Changes, comparable, compare, side_by_side
-from rtdsm.archive.ledger import RESTORE, DeliveryEntry, Ledger, RawRecord
+from rtdsm.archive.ledger import RESTORE, DeliveryEntry, Ledger, RawRecord, deliveries_in
 from rtdsm.errors import ArchiveError, InputError
+from rtdsm.locking import held
 from rtdsm.reading.local import RawFile
 from rtdsm.sources.delivery import Delivery
 from rtdsm.storage import TEMPORARY_SUFFIX, sha256, write_atomically
@@ -26,6 +26,13 @@ from rtdsm.vintages.matrix import Matrix
 
 MissingVintages: TypeAlias = Literal["refuse", "keep", "drop"]
 SHORT_ID = 12
+_GIT_FILES = {
+    ".gitattributes": "# Every file here is checked against a hash, so git must change no byte.\n"
+    "* -text -filter -ident -working-tree-encoding\n",
+    ".gitignore": "# Keep all of the archive, whatever else git is told to ignore.\n!*\n/.lock\n"
+    f".*{TEMPORARY_SUFFIX}\n",
+}
+_WORKSPACE_GITIGNORE = "# rtdsm can make these again from the archive.\n/results/\n/.snakemake/\n"
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Arrival:
     location: str
     raw: list[RawRecord]
     notes: list[str]
+    about: Mapping[str, Any] = field(default_factory=dict)  # Further fields of its entry.
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ class Archive:
         return self.folder / "snapshots" / f"{snapshot_id}.parquet"
 
     def deliveries(self) -> list[DeliveryEntry]:
-        return [entry for entry in self.ledger.entries() if entry["kind"] != "run"]
+        return deliveries_in(self.ledger.entries())
 
     def heads(self) -> dict[str, DeliveryEntry]:
         """The entry of each series' current snapshot."""
@@ -77,14 +85,30 @@ class Archive:
         return matrix
 
     @contextmanager
-    def writing(self) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
         """One writer at a time. The system releases the lock if its holder is killed."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.folder / ".lock"):
+        with held(self.folder / ".lock"):
+            yield
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        with self.locked():
             self.ledger.prepare()
             for leftover in self.folder.rglob(f".*{TEMPORARY_SUFFIX}"):
                 leftover.unlink()
+            self.write_git_files()
             yield
+
+    def write_git_files(self) -> bool:
+        """Those that are lacking. A user's own are never changed."""
+        wanted = {self.folder / name: text for name, text in _GIT_FILES.items()}
+        lacking = {path: text for path, text in wanted.items() if not path.exists()}
+        if lacking and not (ignore := self.folder.parent / ".gitignore").exists():
+            lacking[ignore] = _WORKSPACE_GITIGNORE
+        for path, text in lacking.items():
+            write_atomically(path, text.encode())
+        return bool(lacking)
 
     def receive(self, delivery: Delivery) -> Arrival:
         with self.writing():
@@ -99,38 +123,48 @@ class Archive:
             write_atomically(self.folder / stored_as, file.content, read_only=True)
         return RawRecord(name=file.name, location=file.location, sha256=digest, stored_as=stored_as)
 
-    def record_first(self, series: str, arrival: Arrival) -> None:
-        """Record ``arrival`` only if the archive still lacks the series."""
-        with self.writing():
-            if series not in self.heads():
-                self._record(series, arrival, "refuse")
+    def record(
+        self,
+        series: str,
+        arrival: Arrival,
+        missing: MissingVintages = "refuse",
+        formerly: str | None = None,
+    ) -> Changes:
+        """Compare a delivery in full with what is held, and make it current if it differs.
 
-    def record(self, series: str, arrival: Arrival, missing: MissingVintages = "refuse") -> Changes:
-        """Compare a delivery in full with what is held, and make it current if it differs."""
+        If the archive lacks ``series``, the delivery continues the history of ``formerly``.
+        """
         with self.writing():
-            return self._record(series, arrival, missing)
+            heads = self.heads()
+            head = heads.get(series) or heads.get(formerly or "")
+            return self._record(series, head, arrival, missing)
 
-    def _record(self, series: str, arrival: Arrival, missing: MissingVintages) -> Changes:
-        head = self.heads().get(series)
-        held = self.load(head["snapshot"]) if head else None
-        changes = compare(held, arrival.matrix)
-        if head and held and (lacking := changes.missing_vintages):
-            if missing == "keep" and comparable(held, arrival.matrix):
+    def _record(
+        self, series: str, head: DeliveryEntry | None, arrival: Arrival, missing: MissingVintages
+    ) -> Changes:
+        before = self.load(head["snapshot"]) if head else None
+        changes = compare(before, arrival.matrix)
+        renamed = head["series"] if head and head["series"] != series else None
+        if head and before and (lacking := changes.missing_vintages):
+            if missing == "keep" and comparable(before, arrival.matrix):
                 note = f"Kept from the parent, since this delivery lacks them: {listed(lacking)}."
-                merged = _merged(held, arrival.matrix)
-                arrival = replace(arrival, matrix=merged, notes=[*arrival.notes, note])
-                changes = compare(held, merged)
+                both = merged(before, arrival.matrix)
+                arrival = replace(arrival, matrix=both, notes=[*arrival.notes, note])
+                changes = compare(before, both)
             elif missing != "drop":
-                self._note("refused", head, arrival, changes)
+                self._note("refused", head["series"], head, arrival, changes)
+                other = " If it is another series, give it another name in the study."
                 raise InputError(
                     f"{arrival.location} lacks {counted(len(lacking), 'vintage')} that the archive "
                     f"holds ({listed(lacking)}), so it was not taken in. If that is intended, run "
                     "`rtdsm update` with `--missing-vintages keep` to add only what is new, or "
-                    "`--missing-vintages drop` to replace them."
+                    f"`--missing-vintages drop` to replace them.{other if renamed else ''}"
                 )
+        if renamed:
+            arrival = replace(arrival, about={**arrival.about, "formerly": renamed})
         snapshot_id = snapshot.identify(arrival.matrix)
         if head and snapshot_id == head["snapshot"]:
-            self._note("unchanged", head, arrival, changes)
+            self._note("unchanged", series, head, arrival, changes)
             return changes
         path = self.snapshot_path(snapshot_id)
         if path.exists():
@@ -143,13 +177,17 @@ class Archive:
         )
         return changes
 
-    def _note(self, kind: str, head: DeliveryEntry, arrival: Arrival, changes: Changes) -> None:
+    def _note(
+        self, kind: str, series: str, head: DeliveryEntry, arrival: Arrival, changes: Changes
+    ) -> None:
         """Enter a delivery that leaves the snapshot as it is, unless it only repeats the last."""
         last = next(e for e in reversed(self.deliveries()) if e["series"] == head["series"])
+        recipe = arrival.about.get("recipe")
         same_outcome = (last["kind"] == "refused") == (kind == "refused")
-        if not (same_outcome and digests(last["raw"]) == digests(arrival.raw)):
+        same_source = series == head["series"] and last.get("recipe", recipe) == recipe
+        if not (same_outcome and same_source and digests(last["raw"]) == digests(arrival.raw)):
             stored = (head["snapshot"], head["snapshot_sha256"])
-            self._append(kind, head["series"], arrival, changes, stored, head["snapshot"])
+            self._append(kind, series, arrival, changes, stored, head["snapshot"])
 
     def _append(
         self,
@@ -170,6 +208,7 @@ class Archive:
             parent=parent,
             changes=changes.to_json(),
             notes=arrival.notes,
+            **arrival.about,
         )
 
 
@@ -177,8 +216,8 @@ def digests(raw: list[RawRecord]) -> list[str]:
     return sorted(file["sha256"] for file in raw)
 
 
-def _merged(held: Matrix, new: Matrix) -> Matrix:
-    periods, before, after = side_by_side(held, new)
-    kept = ~np.isin(held.labels, new.labels)
-    values, dates = np.vstack([before[kept], after]), np.concatenate([held.dates[kept], new.dates])
+def merged(old: Matrix, new: Matrix) -> Matrix:
+    periods, before, after = side_by_side(old, new)
+    kept = ~np.isin(old.labels, new.labels)
+    values, dates = np.vstack([before[kept], after]), np.concatenate([old.dates[kept], new.dates])
     return Matrix.build(values, new.frequency, periods, dates, new.vintage_frequency)

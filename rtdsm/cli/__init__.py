@@ -8,6 +8,7 @@ import click
 
 from rtdsm import __version__
 from rtdsm.cli import audit, check, files, running
+from rtdsm.cli.failures import RESUMES
 from rtdsm.errors import RtdsmError, disk_errors
 
 
@@ -19,6 +20,9 @@ class _Commands(click.Group):
         except RtdsmError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(error.exit_status)
+        except KeyboardInterrupt:
+            click.echo(f"\nInterrupted by Ctrl-C. The archive is whole. {RESUMES}", err=True)
+            ctx.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -45,6 +49,7 @@ for command in (
     audit.log,
     audit.diff,
     audit.verify,
+    audit.repair,
     running.simulate,
     files.schema,
 ):

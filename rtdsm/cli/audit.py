@@ -1,4 +1,4 @@
-"""rtdsm log, diff and verify."""
+"""rtdsm log, diff, verify and repair."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import click
 
 from rtdsm.cli import options
 from rtdsm.errors import ArchiveError, InputError
-from rtdsm.text import counted
+from rtdsm.text import counted, listed
 
 if TYPE_CHECKING:
     from rtdsm.archive.store import Archive
@@ -123,4 +123,21 @@ def verify(directory: Path, anchor: str | None) -> None:
     click.echo(
         f"The archive is intact. Ledger entries: {findings.entries:,}. Files: {findings.files:,}."
     )
+    if findings.repairs:
+        click.echo(f"It has been repaired: `rtdsm log` shows {listed(findings.repairs)}.")
     click.echo(f"Last hash: {findings.last_hash}")
+
+
+@click.command()
+@options.directory
+@click.pass_context
+def repair(context: click.Context, directory: Path) -> None:
+    """Mend what an accident damaged, from what the archive still holds.
+
+    It rebuilds snapshots from their raw files, undoes converted line ends, sets aside a torn last
+    line and restores head.json. It deletes nothing, and records what it did in the ledger.
+    """
+    from rtdsm.archive.repair import repair as mend
+
+    options.echo_list(mend(_archive(directory)) or ["Nothing was changed."], "")
+    context.invoke(verify, directory=directory, anchor=None)

@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import click
-from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from rtdsm import bundled
-from rtdsm.errors import InputError, RtdsmError
+from rtdsm.cli import failures
+from rtdsm.errors import InputError
 from rtdsm.job import clear_failures, first_failure
+from rtdsm.locking import held
 
 # With any of these Snakemake only tells or tidies, and makes no results.
 _NOT_A_RUN = """
@@ -38,16 +39,9 @@ _OURS = {
 def exclusive(workspace: Path) -> Iterator[None]:
     """One command at a time in a workspace. Unlike Snakemake's, this lock dies with its holder."""
     (workspace / ".snakemake").mkdir(parents=True, exist_ok=True)
-    lock = FileLock(workspace / ".snakemake" / "rtdsm.lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        click.echo(f"Waiting for another rtdsm command in {workspace} to finish.", err=True)
-        lock.acquire()
-    try:
+    waiting = f"Waiting for another rtdsm command in {workspace} to finish."
+    with held(workspace / ".snakemake" / "rtdsm.lock", lambda: click.echo(waiting, err=True)):
         yield
-    finally:
-        lock.release()
 
 
 class Launch:
@@ -56,7 +50,7 @@ class Launch:
     ) -> None:
         from snakemake.cli import get_argument_parser
 
-        self.verbose = verbose
+        self.workspace, self.verbose = workspace.absolute(), verbose
         arguments = [
             str(bundled.profile(one)) if flag == "--profile" else one
             for flag, one in pairwise(["", *arguments])
@@ -83,18 +77,18 @@ class Launch:
 
         clear_failures(results)
         log = results / "logs" / "snakemake.log"
-        with ExitStack() as stack:
+        failures.ensure_cache(self.workspace)
+        with failures.noticing_interrupts() as interrupts, ExitStack() as stack:
             if self.makes_results and not self.verbose:
                 log.parent.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(_progress(stack.enter_context(_errors_to(log))))
             parser, arguments = parse_args(self.argv)
             succeeded = args_to_api(arguments, parser)
+        if interrupts:
+            raise KeyboardInterrupt
         if not succeeded:
-            where = "above" if self.verbose or not self.makes_results else f"in {log}"
-            raise first_failure(results) or RtdsmError(
-                f"the workflow stopped; the cause is {where}. Finished jobs are kept, so running "
-                "the command again resumes."
-            )
+            shown = self.verbose or not self.makes_results
+            raise first_failure(results) or failures.cause(self.workspace, None if shown else log)
 
 
 @contextmanager

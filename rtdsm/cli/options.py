@@ -10,6 +10,7 @@ from rtdsm.errors import InputError
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
+_SNAKEMAKES = ("--cores", "--jobs", "--dry-run", "--profile", "--executor", "--forceall")
 
 directory = click.option(
     "-d",
@@ -71,7 +72,16 @@ class PassesOn(click.Command):
         if "--" in args:
             split = args.index("--")
             args = [*args[:split], *(f"--snakemake-arguments={one}" for one in args[split + 1 :])]
-        return super().parse_args(ctx, args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.possibilities and error.option_name not in _SNAKEMAKES:
+                raise
+            raise click.UsageError(
+                f"{error.option_name} is not an option of rtdsm. If it is Snakemake's, put -- "
+                f"before it: rtdsm {ctx.info_name} -- {error.option_name} ...",
+                ctx,
+            ) from None
 
     def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
         return [*super().collect_usage_pieces(ctx), "[-- SNAKEMAKE ARGS]"]

@@ -14,6 +14,7 @@ from rtdsm.cli import options
 from rtdsm.errors import InputError, RtdsmError
 
 if TYPE_CHECKING:
+    from rtdsm.archive.changes import Changes
     from rtdsm.archive.store import MissingVintages
     from rtdsm.cli.launch import Launch
     from rtdsm.study.workspace import Workspace
@@ -47,8 +48,7 @@ def run(
         click.echo(f"Note: the lock file holds its own study, so {study} is not read.", err=True)
     workspace, launch = _prepare(study, directory, data_dir, lock, snakemake_arguments, verbose)
     with exclusive(directory):
-        take_from_archive(workspace, fetch=launch.makes_results)
-        _make(workspace, launch, tell_changes=bool(lock))
+        _make(workspace, launch, take_from_archive(workspace, fetch=launch.makes_results))
 
 
 @click.command(cls=options.PassesOn)
@@ -72,6 +72,7 @@ def update(
     snakemake_arguments: Sequence[str],
 ) -> None:
     """Ask every source, rerun what is stale, and say what changed."""
+    from rtdsm.archive.runs import owe_account
     from rtdsm.cli.launch import exclusive
 
     workspace, launch = _prepare(study, directory, data_dir, None, snakemake_arguments, verbose)
@@ -80,7 +81,9 @@ def update(
             "An update changes the archive. Pass these Snakemake arguments to `rtdsm run`."
         )
     with exclusive(directory):
-        failures = []
+        _before_fetching(workspace)
+        owe_account(workspace.archive, workspace.study.name)
+        failures, told = [], []
         for name in workspace.study.sources:
             # One source's failure must not cost the archive what the others have today.
             try:
@@ -88,12 +91,12 @@ def update(
             except RtdsmError as error:
                 failures.append(error)
             else:
-                options.echo_list(changes.sentences(), f"{name}: ")
+                told += _tell(name, changes)
         if failures:
             messages = dict.fromkeys(map(str, failures))
             failures[0].args = ("\nError: ".join(messages),)
             raise failures[0]
-        _make(workspace, launch, tell_changes=True)
+        _make(workspace, launch, told)
 
 
 @click.command(cls=options.PassesOn)
@@ -137,17 +140,46 @@ def simulate(
         click.echo(f"Cells: {results / 'cells.csv'}\nPage: {results / 'report.html'}")
 
 
-def take_from_archive(workspace: Workspace, *, fetch: bool = True) -> None:
-    for notice in workspace.unarchived_files():
-        click.echo(f"Note: {notice}", err=True)
-    for name in workspace.fetch_lacking() if fetch else ():
+def take_from_archive(workspace: Workspace, *, fetch: bool = True) -> list[str]:
+    """Archive what the study lacks. Returns what was said of series that had a history."""
+    from rtdsm.archive.runs import owe_account
+
+    _before_fetching(workspace)
+    for notice in workspace.older_copies():
+        click.echo(notice, err=True)
+    told = []
+    for name in workspace.lacking() if fetch else ():
         click.echo(f"Fetching {name}.", err=True)
+        if workspace.identities().has_history(name):
+            owe_account(workspace.archive, workspace.study.name)
+            told += _tell(name, workspace.refresh(name))
+        else:
+            workspace.refresh(name)
+    return told
+
+
+def _before_fetching(workspace: Workspace) -> None:
+    workspace.require_own_data()
+    for notice in workspace.first_notices():
+        click.echo(f"Note: {notice}", err=True)
+
+
+def _tell(name: str, changes: Changes) -> list[str]:
+    lines = [f"{name}: {sentence}" for sentence in changes.sentences()]
+    options.echo_list(lines, "")
+    return lines
 
 
 def study_file(study: Path | None, directory: Path) -> Path:
     if study is None:
         usual = [directory / "study.yaml", Path("study.yaml"), Path("config/config.yaml")]
-        if found := next(filter(Path.is_file, usual), None):
+        found = next(filter(Path.is_file, usual), None)
+        if not directory.exists() and found != Path("study.yaml"):
+            raise InputError(
+                f"-d {directory}: there is no such workspace. Check its spelling. To start one "
+                f"there, name a study: rtdsm run STUDY -d {directory}"
+            )
+        if found:
             return found
         click.echo("There is no study.yaml here, so this is the US example.", err=True)
         return bundled.example("us")
@@ -179,26 +211,26 @@ def _prepare(
     return workspace, Launch(directory, config, arguments, verbose)
 
 
-def _make(workspace: Workspace, launch: Launch, tell_changes: bool) -> None:
-    from rtdsm.archive.runs import runs_of
+def _make(workspace: Workspace, launch: Launch, told: Sequence[str]) -> None:
+    """``told`` is what this command has already said of the data."""
+    from rtdsm.archive.runs import owed_since, runs_of, settle_account
 
-    runs_before = runs_of(workspace.archive, workspace.study.name)
     if launch.makes_results:
         workspace.check()
     launch.run(workspace.results)
     if not launch.makes_everything:
         return
-    cache = workspace.results / "cache"
-    if (
-        tell_changes
-        and not workspace.lock
-        and runs_before == runs_of(workspace.archive, workspace.study.name)
-    ):
+    archive, name, cache = workspace.archive, workspace.study.name, workspace.results / "cache"
+    owed = None if workspace.lock else owed_since(archive, name)
+    if owed and owed == runs_of(archive, name)[-1]["sequence"]:
         click.echo("The conclusions are unchanged.")
     else:
-        if tell_changes:
+        if workspace.lock or owed is not None:
             account = json.loads((cache / "account.json").read_bytes())
+            data = [line for line in account["data"] if line not in told and ": " in line]
             click.echo(f"\n{account['headline']}")
-            options.echo_list([*account["setup"], *account["conclusions"]])
+            options.echo_list([*data, *account["setup"], *account["conclusions"]])
         click.echo(f"\n{(cache / 'summary.txt').read_text(encoding='utf-8')}\n")
+    if owed is not None:
+        settle_account(archive, name)
     click.echo(f"Report: {workspace.results / 'report.html'}")

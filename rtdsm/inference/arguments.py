@@ -37,6 +37,15 @@ def _aligned(pandas: Any, series: Mapping[str, Any], mixed: bool) -> dict[str, A
     for name, one in series.items():
         if one.index.has_duplicates:
             raise InputError(f"The index of `{name}` has a date twice.")
+    zones = {name: getattr(one.index, "tz", None) for name, one in series.items()}
+    if len({zone is None for zone in zones.values()}) > 1:
+        name = next(name for name, zone in zones.items() if zone is not None)
+        raise InputError(
+            f"The dates of `{name}` have a time zone, and those of another Series have none. Drop "
+            "it with `.tz_localize(None)`."
+        )
+    if len(set(map(str, zones.values()))) > 1:  # Each dates a period by its own midnight.
+        series = {name: one.tz_localize(None) for name, one in series.items()}
     first = next(iter(series.values())).index
     if mixed:
         if not all(one.index.equals(first) for one in series.values()):
@@ -64,9 +73,10 @@ def require_choice(name: str, value: str, choices: Any) -> None:
         )
 
 
-def require_whole(name: str, value: int, least: int) -> None:
-    if not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"`{name}` must be a whole number from {least}, not {value!r}.")
+def require_whole(name: str, value: int, least: int, most: int | None = None) -> None:
+    if not isinstance(value, int | np.integer) or value < least or (most and value > most):
+        span = f"from {least} to {most:,}" if most else f"from {least}"
+        raise InputError(f"`{name}` must be a whole number {span}, not {value!r}.")
 
 
 def require_level(level: float) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -10,12 +11,14 @@ from urllib.parse import quote_plus, urlencode
 from rtdsm.errors import InputError, SourceError
 from rtdsm.reading import limits
 from rtdsm.reading.alfred_replies import read_observations
+from rtdsm.reading.assembly import Reading
 from rtdsm.reading.local import RawFile
 from rtdsm.reading.options import ReadOptions
 from rtdsm.sources import http
 from rtdsm.sources.delivery import Delivery
 
 DEFAULT_URL = "https://api.stlouisfed.org/fred"
+_FRED_CSV = "https://fred.stlouisfed.org/graph/fredgraph.csv?id="
 _ALL_TIME = ("1776-07-04", "9999-12-31")
 _VINTAGES_PER_REQUEST = 2000
 _PAGE = {"observations": 100_000, "vintage_dates": 10_000}
@@ -37,7 +40,7 @@ def download(identifier: str, options: ReadOptions) -> Delivery:
             raise
         raise client.untrusted("its vintage dates are not dates") from None
     if not dates:
-        raise InputError(f"ALFRED has no vintages of '{identifier}'. Check the id.")
+        raise _without_vintages(identifier)
     # Replies are clipped to their window. Windows that start on a vintage date make no false one.
     edges = dates[_VINTAGES_PER_REQUEST::_VINTAGES_PER_REQUEST]
     starts = [_ALL_TIME[0], *map(str, edges)]
@@ -53,6 +56,24 @@ def download(identifier: str, options: ReadOptions) -> Delivery:
     reading = read_observations(rows, options)
     location = f"{http.without_credentials(base)}/series/observations?series_id={identifier}"
     return Delivery(reading.matrix, location, tuple(client.files), reading.notes)
+
+
+def _without_vintages(identifier: str) -> InputError:
+    return InputError(
+        f"ALFRED has no vintages of '{identifier}'. Check the id. If FRED has the series and it is "
+        f'never revised, use `{{source: url, url: "{_FRED_CSV}{identifier}", '
+        "publication_lag: 1}`, or download its CSV file and use `source: file`."
+    )
+
+
+def observation_pages(files: Sequence[RawFile]) -> list[RawFile]:
+    """Those of an archived download that hold its values."""
+    return [file for file in files if "/series/observations?" in file.location]
+
+
+def read_pages(pages: Sequence[RawFile], options: ReadOptions) -> Reading:
+    rows = [row for page in pages for row in json.loads(page.content)["observations"]]
+    return read_observations(rows, options)
 
 
 @dataclass
@@ -117,7 +138,15 @@ class _Client:
             body = None
         if reply.status == 400 and isinstance(body, dict):
             said = str(body.get("error_message"))[:300]
+            if "not exist in ALFRED" in said:
+                raise _without_vintages(self.identifier)
             raise InputError(f"ALFRED refused the request: {said} Check the id and FRED_API_KEY.")
+        if reply.status in (401, 403):
+            raise SourceError(
+                f"{http.without_credentials(self.base)} refused the request (HTTP {reply.status}). "
+                "A bad key gets another answer, so a firewall or the Bank is blocking this "
+                f"machine. Set HTTPS_PROXY if your office has a proxy, or {_BY_HAND}"
+            )
         if reply.status != 200 or not isinstance(body, dict):
             raise self.untrusted(
                 f"HTTP {reply.status}" if reply.status != 200 else "it is not JSON"

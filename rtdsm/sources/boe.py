@@ -15,7 +15,7 @@ _NOTE = (
 )
 
 
-def load(identifier: str) -> Delivery:
+def extract(identifier: str) -> RawFile:
     try:
         import forecast_evaluation
     except ImportError:
@@ -42,6 +42,9 @@ def load(identifier: str) -> Delivery:
     content = (
         table[["period", "vintage", "value"]].to_csv(index=False, lineterminator="\n").encode()
     )
-    file = RawFile(f"{identifier}.csv", location, content)
+    return RawFile(f"{identifier}.csv", location, content)
+
+
+def read(file: RawFile) -> Delivery:
     matrix = read_file(file, ReadOptions(rows="complete", missing=())).matrix
-    return Delivery(matrix, location, (file,), (_NOTE,))
+    return Delivery(matrix, file.location, (file,), (_NOTE,))

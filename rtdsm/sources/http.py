@@ -1,6 +1,7 @@
 """The one HTTP client: timeouts, bounded retries, a size limit, and no secret in any message."""
 
 import os
+from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from time import monotonic, sleep
@@ -14,7 +15,11 @@ from rtdsm.reading import limits
 
 ATTEMPTS = 4
 _FIRST_WAIT = 0.5
-_LONGEST_WAIT = 60.0
+_LONGEST_WAIT = 120.0
+# FRED allows 120 requests a minute. These waits add up to more than one, and the pace stays below.
+_FIRST_WAIT_IF_LIMITED = 10.0
+_PER_MINUTE = 100
+_SENT: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_PER_MINUTE))
 _TIMEOUTS_PER_DOWNLOAD = 10  # So that a reply which only drips cannot hold a cron job for ever.
 _BUSY = {408, 423, 429}
 
@@ -26,8 +31,8 @@ class Reply:
 
 
 class _TransientError(Exception):
-    def __init__(self, reason: str, wait: float = 0.0) -> None:
-        self.reason, self.wait = reason, wait
+    def __init__(self, reason: str, asked: float = 0.0, first_wait: float = _FIRST_WAIT) -> None:
+        self.reason, self.asked, self.first_wait = reason, asked, first_wait
 
 
 def without_credentials(url: str) -> str:
@@ -41,11 +46,16 @@ def get(
     *,
     is_cut_off: Callable[[bytes], bool],
     way_out: str,
+    shown: str | None = None,
 ) -> Reply:
-    """A complete reply that asking again would not change. Its status may still be an error."""
+    """A complete reply that asking again would not change. Its status may still be an error.
+
+    ``shown`` is the address for messages, where its path may hold a secret too.
+    """
     timeout = _timeout()
     for attempt in range(1, ATTEMPTS + 1):
         try:
+            _keep_pace(urlsplit(url).netloc)
             reply = _attempt(url, parameters, timeout)
             if reply.status == 200 and is_cut_off(reply.content):
                 raise _TransientError("the download was cut off")
@@ -53,10 +63,18 @@ def get(
         except _TransientError as error:
             reason = error.reason
             if attempt < ATTEMPTS:
-                sleep(min(max(error.wait, _FIRST_WAIT * 2 ** (attempt - 1)), _LONGEST_WAIT))
+                sleep(min(max(error.asked, error.first_wait * 2 ** (attempt - 1)), _LONGEST_WAIT))
     raise SourceError(
-        f"could not download {without_credentials(url)} in {ATTEMPTS} attempts: {reason}. {way_out}"
+        f"could not download {shown or without_credentials(url)} in {ATTEMPTS} attempts: "
+        f"{reason}. {way_out}"
     )
+
+
+def _keep_pace(host: str) -> None:
+    sent = _SENT[host]
+    if len(sent) == sent.maxlen and (wait := sent[0] + 60 - monotonic()) > 0:
+        sleep(wait)
+    sent.append(monotonic())
 
 
 def _timeout() -> float:
@@ -74,9 +92,10 @@ def _attempt(url: str, parameters: Mapping[str, str | int] | None, timeout: floa
             status = reply.status_code
             if status in _BUSY or status >= 500:
                 asked = reply.headers.get("Retry-After", "")
-                # FRED counts requests by the minute, and does not always say how long to wait.
-                wait = float(asked) if asked.isdecimal() else 2.0 * (status == 429)
-                raise _TransientError(f"the server answered HTTP {status}", wait)
+                reason = f"the server answered HTTP {status}"
+                if asked.isdecimal() or status != 429:
+                    raise _TransientError(reason, float(asked) if asked.isdecimal() else 0.0)
+                raise _TransientError(reason, first_wait=_FIRST_WAIT_IF_LIMITED)
             return Reply(status, _body(reply, monotonic() + _TIMEOUTS_PER_DOWNLOAD * timeout))
     except requests.exceptions.SSLError:
         reason = "its certificate was not accepted (behind a proxy, set REQUESTS_CA_BUNDLE)"
@@ -84,7 +103,7 @@ def _attempt(url: str, parameters: Mapping[str, str | int] | None, timeout: floa
         reason = f"no answer within {timeout:g} seconds"
     except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
         reason = "the download was cut off"
-    except requests.RequestException:
+    except (requests.RequestException, ValueError):
         reason = "the server is unreachable"
     raise _TransientError(reason)
 

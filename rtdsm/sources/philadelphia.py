@@ -1,9 +1,7 @@
 """The Philadelphia Fed's Real-Time Data Set for Macroeconomists."""
 
-import io
 import os
 import re
-import zipfile
 from collections.abc import Sequence
 
 from rtdsm.errors import InputError, SourceError
@@ -13,6 +11,7 @@ from rtdsm.reading.options import ReadOptions
 from rtdsm.reading.sheets import XLS_MAGIC, ZIP_MAGIC, is_web_page
 from rtdsm.sources import http
 from rtdsm.sources.delivery import Delivery, deliver
+from rtdsm.sources.web import is_cut_off
 
 DEFAULT_URL = (
     "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/real-time-data"
@@ -24,14 +23,15 @@ def download(identifier: str) -> RawFile:
     name = f"{identifier}.xlsx"
     url = f"{(os.environ.get('RTDSM_PHILADELPHIA_URL') or DEFAULT_URL).rstrip('/')}/{name}"
     by_hand = f"download {name} in a browser and pass its folder as --data-dir."
-    reply = http.get(url, is_cut_off=_is_cut_off, way_out=f"Try again later, or {by_hand}")
+    reply = http.get(url, is_cut_off=is_cut_off, way_out=f"Try again later, or {by_hand}")
     address = http.without_credentials(url)
     wrong_name = f"Check the id, set RTDSM_PHILADELPHIA_URL if the files have moved, or {by_hand}"
     if reply.status == 404:
         raise InputError(f"{address} does not exist (HTTP 404). {wrong_name}")
     if reply.status != 200:
         raise SourceError(
-            f"{address} refused the request (HTTP {reply.status}). Instead, {by_hand}"
+            f"{address} refused the request (HTTP {reply.status}). Set HTTPS_PROXY if your office "
+            f"has a proxy, or {by_hand} It must then hold the study's other downloads too."
         )
     if not reply.content.startswith((ZIP_MAGIC, XLS_MAGIC)):
         # This is how the Bank answers a wrong name.
@@ -54,9 +54,3 @@ def read_workbooks(identifier: str, files: Sequence[RawFile]) -> Delivery:
                 f"{reading.name or 'data'}, which is not {identifier}. Download that file again."
             )
     return deliver(files, reading)
-
-
-def _is_cut_off(content: bytes) -> bool:
-    return content.startswith(ZIP_MAGIC[: len(content)]) and not zipfile.is_zipfile(
-        io.BytesIO(content)
-    )

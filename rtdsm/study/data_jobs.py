@@ -1,14 +1,14 @@
 """The workflow's jobs that bring data into the archive."""
 
+import sys
 from pathlib import Path
 
+from rtdsm.archive.runs import owe_account
 from rtdsm.archive.store import Arrival
 from rtdsm.job import Job
-from rtdsm.sources.catalogue import Places
 from rtdsm.storage import readable_json, write_atomically
 from rtdsm.study import artifacts
-from rtdsm.study.lock import Lock
-from rtdsm.study.schema import Study
+from rtdsm.study.plan import CONTEXTS, Request
 from rtdsm.study.workspace import Workspace
 
 
@@ -25,17 +25,16 @@ def fetch_series(job: Job) -> None:
 
 def store_snapshot(job: Job) -> None:
     workspace, name = _workspace(job), job.settings["name"]
-    if name not in workspace.snapshots():
-        workspace.archive.record_first(
-            workspace.key(name), artifacts.read_arrival(job.input("series"))
-        )
+    if name in workspace.lacking():
+        if workspace.identities().has_history(name):
+            owe_account(workspace.archive, workspace.study.name)
+        for sentence in workspace.take_in(
+            name, artifacts.read_arrival(job.input("series"))
+        ).sentences():
+            print(f"{name}: {sentence}", file=sys.stderr)
     pointer = {"name": name, "entry": workspace.snapshots()[name]}
     write_atomically(job.output("pointer"), readable_json(pointer))
 
 
 def _workspace(job: Job) -> Workspace:
-    context = job.snakemake.config["rtdsm"]
-    study = Study.of(context["study"])
-    study_folder, *data_folders = map(Path, context["folders"])
-    lock = Lock(study, context["locked"], {}) if context["locked"] else None
-    return Workspace(Path.cwd(), study, Places(study_folder, tuple(data_folders)), lock)
+    return Request(**job.snakemake.config[CONTEXTS][job.settings["study"]]).open(Path.cwd())

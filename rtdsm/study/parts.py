@@ -18,8 +18,17 @@ from rtdsm.inference.longrun import KernelName
 from rtdsm.inference.names import TITLES
 from rtdsm.inference.realtime import Moments, Scheme
 from rtdsm.reading.options import Period
-from rtdsm.settings import MOST_PERIODS, AnyCase, Distinct, Lags, Strict, as_list, whole
-from rtdsm.sources.catalogue import ForecastFile
+from rtdsm.settings import (
+    LONGEST_WINDOW,
+    MOST_PERIODS,
+    AnyCase,
+    Distinct,
+    Lags,
+    Strict,
+    as_list,
+    whole,
+)
+from rtdsm.sources.files import ForecastFile
 from rtdsm.text import suggestion
 
 
@@ -131,7 +140,10 @@ class Estimation(Strict):
         None, description="The first one-step target of the estimation sample."
     )
     window: int | None = Field(
-        None, ge=2, description="The number of rows in a rolling or fixed window."
+        None,
+        ge=2,
+        le=LONGEST_WINDOW,
+        description="The number of rows in a rolling or fixed window.",
     )
     exclude: Spans = Field((), description="Spans of target periods to leave out.")
 

@@ -5,18 +5,20 @@ They include the software's versions, because it does not notice an upgraded lib
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from rtdsm import bundled
 from rtdsm.errors import InputError
 from rtdsm.software import software
 from rtdsm.study.schema import forecasts_key
 from rtdsm.study.workspace import Workspace
 from rtdsm.text import slug
 
+CONTEXTS = "_rtdsm_studies"
 _TEST_KEYS = ("releases", "samples", "tests", "seed")
 _CALENDAR_KEYS = "frequency series origins origin_day data_lag lag_outcomes last_vintage".split()
 
@@ -26,32 +28,65 @@ def job_settings(**settings: object) -> str:
 
 
 @dataclass(frozen=True)
-class Plan:
-    workspace: Workspace
+class Request:
+    """Where a study and its data are. The jobs that fetch open it again from this.
+
+    They read the study file itself, since only that has the credentials of an address. It reaches
+    them in Snakemake's ``config``, which triggers no rerun: another --data-dir or another model is
+    no reason to fetch again.
+    """
+
+    study_file: str | None
+    data_folders: list[str]
+    lock_file: str | None
+    overrides: dict[str, Any]
 
     @classmethod
-    def from_config(
-        cls,
-        config: Mapping[str, Any],
-        configfiles: Sequence[Path],
-        launched_in: Path,
-        default: Path,
-    ) -> "Plan":
-        """``config`` holds only what --config gave: paths, and study keys to override."""
-        if len(configfiles) > 1:
-            raise InputError("Give one --configfile: a study is one file.")
-        overrides = dict(config)
+    def of(cls, config: Mapping[str, Any], launched_in: Path, usual: Path | None) -> "Request":
+        """``config`` holds paths, and keys that replace those of the ``usual`` study file."""
+        overrides = {key: value for key, value in config.items() if key != CONTEXTS}
         study, lock, folders = (overrides.pop(key, None) for key in ("study", "lock", "data_dir"))
         folders = folders if isinstance(folders, list) else [folders] if folders else []
-        return cls(
-            Workspace.open(
-                Path.cwd(),
-                launched_in / (study or (configfiles[0] if configfiles else default)),
-                [launched_in / Path(str(folder)).expanduser() for folder in folders],
-                launched_in / lock if lock else None,
-                overrides,
+        if not (study or lock or usual or overrides):
+            raise InputError(
+                "The module was given no study. Pass its keys as the module's `config`, or the "
+                "path of its file as `config: {'study': 'study.yaml'}`."
             )
+        return cls(
+            str(launched_in / file) if (file := study or usual) else None,
+            [str(launched_in / Path(str(folder)).expanduser()) for folder in folders],
+            str(launched_in / lock) if lock else None,
+            overrides,
         )
+
+    def open(self, folder: Path) -> Workspace:
+        study, lock = (Path(path) if path else None for path in (self.study_file, self.lock_file))
+        return Workspace.open(
+            folder, study, list(map(Path, self.data_folders)), lock, self.overrides
+        )
+
+
+def usual_study(configfiles: Sequence[Path]) -> Path:
+    if len(configfiles) > 1:
+        raise InputError("Give one --configfile: a study is one file.")
+    return configfiles[0] if configfiles else bundled.example("us")
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        return self.request.open(Path.cwd())
+
+    @cached_property
+    def older_copies(self) -> list[str]:
+        return list(self.workspace.older_copies())
+
+    def share(self, config: dict[str, Any]) -> None:
+        """One workflow may use several studies as modules."""
+        config.setdefault(CONTEXTS, {})[self.workspace.study.name] = asdict(self.request)
 
     @property
     def results(self) -> str:
@@ -107,32 +142,23 @@ class Plan:
         benchmarks, models = self.comparisons[comparison]
         return self.forecasts([*benchmarks, *models])
 
-    def drop_stale_pointers(self) -> None:
-        """The archive is never a declared input or output, so Snakemake cannot see it move."""
+    def drop_stale_pointers(self, placed: Callable[[str], str] = str) -> None:
+        """The archive is never a declared input or output, so Snakemake cannot see it move.
+
+        ``placed`` adds a module's prefix to a path.
+        """
         wanted = self.workspace.snapshots()
         for source, name in self.sources.items():
-            pointer = self.workspace.folder / self.pointer(source)
+            pointer = self.workspace.folder / placed(self.pointer(source))
             if not pointer.exists():
                 continue
             if json.loads(pointer.read_bytes() or b"{}").get("entry") != wanted.get(name, ""):
                 pointer.unlink()
-                (self.workspace.folder / self.fetched(source)).unlink(missing_ok=True)
+                (self.workspace.folder / placed(self.fetched(source))).unlink(missing_ok=True)
 
     def source_settings(self, source: str) -> str:
-        return job_settings(name=self.sources[source], key=self.workspace.key(self.sources[source]))
-
-    def context(self) -> dict[str, Any]:
-        """What the jobs that fetch need besides their parameters.
-
-        It reaches them as Snakemake's ``config``, which triggers no rerun: another --data-dir or
-        another model is no reason to fetch again.
-        """
-        workspace, places = self.workspace, self.workspace.places
-        return {
-            "study": workspace.study.resolved(),
-            "folders": [str(folder) for folder in (places.study_folder, *places.data_folders)],
-            "locked": workspace.lock and workspace.lock.snapshots,
-        }
+        study, name = self.workspace.study, self.sources[source]
+        return job_settings(study=study.name, name=name, recipe=study.sources[name].recipe())
 
     def origin_settings(self) -> str:
         whole = self.workspace.study.resolved()
@@ -160,6 +186,9 @@ class Plan:
 
     def study_settings(self) -> str:
         return job_settings(study=self.workspace.study.resolved())
+
+    def report_settings(self) -> str:
+        return job_settings(study=self.workspace.study.resolved(), warnings=self.older_copies)
 
     def run_settings(self) -> str:
         lock = self.workspace.lock

@@ -45,4 +45,6 @@ def _content(job: Job) -> tuple[Analysis, Content]:
     analysis = open_analysis(job, list(job.settings["study"]["models"]))
     tables = {path.stem: pd.read_parquet(path) for path in job.inputs("tables")}
     account = Account(**json.loads(job.input("account").read_bytes()))
-    return analysis, build_content(analysis, tables, snapshot_entries(job), account)
+    return analysis, build_content(
+        analysis, tables, snapshot_entries(job, "data"), account, job.settings["warnings"]
+    )

@@ -1,6 +1,6 @@
 """Putting a study into the words and tables that the report and the exports are made from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -32,19 +32,21 @@ def build_content(
     tables: Mapping[str, pd.DataFrame],
     snapshots: Mapping[str, DeliveryEntry],
     account: Account,
+    warnings: Sequence[str] = (),
 ) -> Content:
-    study = analysis.study
+    study, results = analysis.study, with_notices(analysis, tables["tests"])
     credits = dict.fromkeys(filter(None, (source.credit() for source in study.sources.values())))
     noted: dict[str, list[str]] = {}
     for name, entry in snapshots.items():
-        for note in entry["notes"]:
+        cautions = study.sources[name].cautions(analysis.files[name])
+        for note in dict.fromkeys([*entry["notes"], *cautions]):
             noted.setdefault(note, []).append(name)
     return Content(
         horizons=list(study.horizons),
         releases=list(map(str, study.releases)),
         title=study.title or f"Which model forecasts {study.target.variable} better?",
         samples=analysis.scoring.samples,
-        results=with_notices(analysis, tables["tests"]),
+        results=replace(results, pitfalls=[*warnings, *results.pitfalls]),
         tables=tables,
         target=_target(study),
         variable=study.target.variable,

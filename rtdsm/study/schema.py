@@ -13,7 +13,9 @@ from rtdsm.forecasting.information import Information, ShortVintage
 from rtdsm.forecasting.specification import Specification
 from rtdsm.reading.options import Period
 from rtdsm.settings import AnyCase, Strict, as_list, validated
-from rtdsm.sources.catalogue import AnySource, Source
+from rtdsm.sources.base import Source
+from rtdsm.sources.catalogue import AnySource
+from rtdsm.sources.files import Table
 from rtdsm.study.parts import (
     Comparison,
     Estimation,
@@ -136,6 +138,14 @@ class Study(Strict):
         for name, spans in self.samples.items():
             if not spans:
                 raise ValueError(f"sample '{name}' has no span. Give one, as [1970Q1, null].")
+        ids: dict[str, dict[str, Any]] = {}
+        for source in self.sources.values():
+            if (
+                isinstance(source, Table)
+                and source.id
+                and ids.setdefault(source.id, source.recipe()) != source.recipe()
+            ):
+                raise ValueError(f"two different series have the id '{source.id}'. Change one.")
         self.formulas()
         known = [*self.series, *self.variables]
         _require("target", self.target.variables, known, "series or variable")

@@ -1,16 +1,19 @@
 """A study in its workspace: where its data come from, and how they reach the archive."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rtdsm.archive import snapshot
 from rtdsm.archive.changes import Changes
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.archive.store import Archive, Arrival, MissingVintages, digests
 from rtdsm.errors import InputError, concerning
-from rtdsm.sources.catalogue import Places
+from rtdsm.sources.base import Places
+from rtdsm.sources.files import File, Table
 from rtdsm.storage import canonical_json, file_sha256, write_atomically
+from rtdsm.study.identity import Identities
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import Lock, lock_content, read_lock
 from rtdsm.study.schema import Study
@@ -35,11 +38,13 @@ class Workspace:
         lock_file: Path | None = None,
         overrides: Mapping[str, Any] | None = None,
     ) -> "Workspace":
+        """With neither file, ``overrides`` are the whole study."""
         folder = folder.absolute()
         if lock_file:
             lock = read_lock(lock_file)
             return cls(folder, lock.study, Places(folder), lock)
-        assert study_file is not None
+        if study_file is None:
+            return cls(folder, Study.of(overrides or {}), Places.checked(folder, data_folders))
         places = Places.checked(study_file.parent, data_folders)
         return cls(folder, load_study(study_file, overrides), places)
 
@@ -51,16 +56,17 @@ class Workspace:
     def results(self) -> Path:
         return self.folder / "results" / self.study.name
 
+    def identities(self) -> Identities:
+        return Identities(self.archive, self.study, self.places.study_folder)
+
     def key(self, name: str) -> str:
-        return self.study.sources[name].key(self.study.name)
+        return self.identities().key(name)
 
     def snapshots(self) -> dict[str, DeliveryEntry]:
         """The ledger entry of each snapshot that the study would use, where the archive has one."""
         if self.lock is None:
-            heads = self.archive.heads()
-            return {
-                name: heads[key] for name in self.study.sources if (key := self.key(name)) in heads
-            }
+            heads, known = self.archive.heads(), self.identities()
+            return {n: heads[known.key(n)] for n in self.study.sources if known.is_current(n)}
         entries = [entry for entry in self.archive.deliveries() if entry["kind"] == "snapshot"]
         found = {}
         for name, wanted in self.lock.snapshots.items():
@@ -77,17 +83,21 @@ class Workspace:
         with concerning(subject(name)):
             return self.archive.receive(self.study.sources[name].fetch(self.places))
 
-    def fetch_lacking(self) -> Iterator[str]:
-        """Archive the series that the archive lacks, naming each before it is fetched."""
-        for name in self.study.sources:
-            if name not in self.snapshots():
-                yield name
-                self.archive.record_first(self.key(name), self.receive(name))
-
-    def refresh(self, name: str, missing: MissingVintages) -> Changes:
-        arrival = self.receive(name)
+    def take_in(self, name: str, arrival: Arrival, missing: MissingVintages = "refuse") -> Changes:
+        source, known = self.study.sources[name], self.identities()
+        about: dict[str, Any] = {"recipe": source.recipe()}
+        if isinstance(source, Table):
+            about |= {"name": name, "home": known.home}
         with concerning(subject(name)):
-            return self.archive.record(self.key(name), arrival, missing)
+            arrival = replace(arrival, about=about)
+            return self.archive.record(known.key(name), arrival, missing, known.former_key(name))
+
+    def refresh(self, name: str, missing: MissingVintages = "refuse") -> Changes:
+        return self.take_in(name, self.receive(name), missing)
+
+    def lacking(self) -> list[str]:
+        held = self.snapshots()
+        return [name for name in self.study.sources if name not in held]
 
     def check(self) -> None:
         """Try the study on its data, so that a mistake is met before any job starts."""
@@ -109,20 +119,63 @@ class Workspace:
         data = {name: self.archive.load(entry["snapshot"]) for name, entry in entries}
         return Analysis(self.study, build_panel(self.study, data), data)
 
-    def unarchived_files(self) -> Iterator[str]:
-        """A run uses the archive, so say when a file on disk is not the one last taken in."""
-        if self.lock:
-            return
-        latest = {e["series"]: e for e in self.archive.deliveries() if e["kind"] != "refused"}
-        for name, source in self.study.sources.items():
-            if entry := latest.get(self.key(name)):
-                with concerning(subject(name)):
-                    paths = source.local_files(self.places)
-                if paths and sorted(map(file_sha256, paths)) != digests(entry["raw"]):
-                    yield (
-                        f"{paths[0]} is not the file last archived for '{name}'. This run uses the "
-                        "archive; `rtdsm update` takes the file in."
-                    )
+    def require_own_data(self) -> None:
+        """Two folders' studies may share a name and a file's name, and mean other data."""
+        known = self.identities()
+        for name, source in () if self.lock else self.study.sources.items():
+            entry = known.latest.get(known.key(name))
+            if not (entry and isinstance(source, File) and not source.id):
+                continue
+            if (other := known.other_home(entry)) and self._differs(name, entry):
+                raise InputError(
+                    f"{subject(name)}: this workspace holds another {source.path}, for the study "
+                    f"'{self.study.name}' in {other}. If this is another study, give it its own "
+                    "`name`. If it is a newer copy of that one, give the series an `id`, and it "
+                    "will continue that history."
+                )
+
+    def older_copies(self) -> Iterator[str]:
+        """A run uses the archive, so say when a file on disk no longer agrees with it."""
+        known = self.identities()
+        for name in () if self.lock else self.study.sources:
+            entry = known.latest.get(known.key(name))
+            if entry and known.is_current(name) and (path := self._differs(name, entry)):
+                yield (
+                    f"OLDER COPY: these results rest on '{name}' as archived on "
+                    f"{entry['time'][:10]}, and {path.name} now reads otherwise. `rtdsm update` "
+                    "takes the file in."
+                )
+
+    def _differs(self, name: str, entry: DeliveryEntry) -> Path | None:
+        """The source's first file on disk, if its numbers are not the archived ones."""
+        source = self.study.sources[name]
+        with concerning(subject(name)):
+            paths = source.local_files(self.places)
+        # Release 0.1.0 wrote no recipe, and misread some tables.
+        read_alike = "recipe" in entry or not isinstance(source, Table)
+        if not paths or (read_alike and sorted(map(file_sha256, paths)) == digests(entry["raw"])):
+            return None
+        try:
+            same = snapshot.identify(source.fetch(self.places).matrix) == entry["snapshot"]
+        except InputError:
+            same = False
+        return None if same else paths[0]
+
+    def first_notices(self) -> Iterator[str]:
+        """What must be said before some series is archived for the first time."""
+        known = self.identities()
+        publishers = {key.partition(":")[0] for key in known.latest}
+        new = [
+            name for name in self.lacking() if known.key(name).partition(":")[0] not in publishers
+        ]
+        yield from dict.fromkeys(filter(None, (self.study.sources[n].terms() for n in new)))
+        for name in self.lacking():
+            entry = None if known.has_history(name) else known.lookalike(name)
+            if entry and (other := known.other_home(entry)):
+                yield (
+                    f"'{name}' starts a new history, apart from that of the study in {other}. "
+                    "To continue that one, give the series an `id`."
+                )
 
 
 def subject(name: str) -> str:

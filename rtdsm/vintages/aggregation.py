@@ -64,10 +64,10 @@ class Aggregation:
             before = np.busday_offset(oldest, -2, roll="forward")
             after, usual = (
                 np.busday_offset(newest, 1, roll="backward"),
-                1.0 * np.busday_count(begin, beyond),
+                np.busday_count(begin, beyond).astype(float),
             )
             if present[:, ~np.is_busday(days)].sum() > present.sum() / 5:
-                after, usual = newest + np.timedelta64(1, "D"), 1.0 * np.diff(edges)
+                after, usual = newest + np.timedelta64(1, "D"), np.diff(edges).astype(float)
         complete = (before < begin) & (after >= beyond) & (2 * count >= usual)
 
         if self.method == "last":

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rtdsm.errors import InputError, concerning
+from rtdsm.settings import LONGEST_WINDOW
 from rtdsm.text import counted, suggestion
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.functions import FUNCTIONS
@@ -203,6 +204,8 @@ def _settings(name: str, arguments: list[ast.expr], text: str) -> tuple[float, .
         case [ast.Constant(value=int() | float() as value)] if (
             function.setting and 0 < value < 1e12 and (isinstance(value, int) or not function.whole)
         ):
+            if function.whole and value > LONGEST_WINDOW:
+                raise InputError(f"in '{text}', {value:,} periods is longer than any series.")
             return (value,)
     if function.setting is None:
         raise InputError(f"in '{text}', {name} takes {counted(function.series, 'argument')}.")

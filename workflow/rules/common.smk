@@ -4,19 +4,19 @@ from pathlib import Path
 from rtdsm.job import clear_failures, first_failure, plain_errors
 
 LAUNCHED_IN = Path(workflow.workdir_init)
-NOTICES = []
+IN_MODULE = workflow.modifier.is_module
 
 
 def tables(*names):
     return {name: f"{RESULTS}/{name}.parquet" for name in names}
 
 
-onstart:
-    clear_failures(Path(RESULTS))
-    for notice in NOTICES:
-        logger.warning(notice)
+# A module leaves these hooks to the workflow that uses it.
+if not IN_MODULE:
 
+    onstart:
+        clear_failures(Path(RESULTS))
 
-onerror:
-    if failure := first_failure(Path(RESULTS)):
-        print(f"\nError: {failure}", file=sys.stderr)
+    onerror:
+        if failure := first_failure(Path(RESULTS)):
+            print(f"\nError: {failure}", file=sys.stderr)

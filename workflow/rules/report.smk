@@ -52,7 +52,7 @@ rule write_report:
         panel=rules.build_origins.output.panel,
         forecasts=plan.forecasts(),
         tables=tables(*SHOWN).values(),
-        snapshots=plan.pointers(),
+        data=plan.pointers(),
         account=rules.record_results.output.account,
     output:
         report=report(f"{RESULTS}/report.html", category="Report"),
@@ -64,7 +64,7 @@ rule write_report:
         mem_mb=2000,
         runtime=30,
     params:
-        settings=lambda wildcards: plan.study_settings(),
+        settings=lambda wildcards: plan.report_settings(),
     script:
         "../scripts/write_report.py"
 
@@ -75,7 +75,7 @@ rule export_tables:
         panel=rules.build_origins.output.panel,
         forecasts=plan.forecasts(),
         tables=tables(*SHOWN).values(),
-        snapshots=plan.pointers(),
+        data=plan.pointers(),
         account=rules.record_results.output.account,
     output:
         exports=directory(f"{RESULTS}/exports"),
@@ -85,7 +85,7 @@ rule export_tables:
         mem_mb=2000,
         runtime=10,
     params:
-        settings=lambda wildcards: plan.study_settings(),
+        settings=lambda wildcards: plan.report_settings(),
     script:
         "../scripts/export_tables.py"
 

@@ -1,19 +1,19 @@
-from rtdsm.study.plan import Plan
+from rtdsm.study.plan import Plan, Request, usual_study
 
 # rtdsm reads the study itself. A `configfile:` directive would be merged into the user's own, and
-# Snakemake's loader lets duplicated keys pass.
+# Snakemake's loader lets duplicated keys pass. A module has only the config that it is given.
 with plain_errors():
-    plan = Plan.from_config(
-        workflow.config_settings.config,
-        workflow.overwrite_configfiles,
-        launched_in=LAUNCHED_IN,
-        default=Path(workflow.basedir) / "config" / "config.yaml",
-    )
+    if IN_MODULE:
+        plan = Plan(Request.of(config, Path.cwd(), None))
+    else:
+        usual = usual_study(workflow.overwrite_configfiles)
+        plan = Plan(Request.of(workflow.config_settings.config, LAUNCHED_IN, usual))
+    plan.share(workflow.config)
     if workflow.is_main_process:
-        plan.drop_stale_pointers()
-        NOTICES = plan.workspace.unarchived_files()
-
-config["rtdsm"] = plan.context()
+        plan.workspace.require_own_data()
+        plan.drop_stale_pointers(workflow.modifier.path_modifier.replace_prefix)
+        for notice in [*plan.workspace.first_notices(), *plan.older_copies]:
+            logger.warning(notice)
 
 RESULTS = plan.results
 CACHE = f"{RESULTS}/cache"
