@@ -95,9 +95,10 @@ def test_each_vintage_of_a_daily_series_is_aggregated_as_it_stood(tmp_path, monk
     stored = snapshot.decode(snapshot.encode(matrix), "it")
     assert (snapshot.identify(stored), stored.frequency) == (snapshot.identify(matrix), "daily")
 
+    whole = {day: seen(Feed(matrix), "2002-03", Frequency.MONTHLY, day) for day in ("mid", "end")}
     monkeypatch.setattr("rtdsm.vintages.matrix.MAX_CELLS", 100_000)
     thinned = to_matrix(rtdsm.read(path))
     assert len(thinned.dates) < len(matrix.dates) / 10
-    for day in ("mid", "end"):
-        both = [seen(Feed(one), "2002-03", Frequency.MONTHLY, day) for one in (matrix, thinned)]
-        pd.testing.assert_series_equal(*both)
+    for day, expected in whole.items():
+        found = seen(Feed(thinned), "2002-03", Frequency.MONTHLY, day)
+        pd.testing.assert_series_equal(found, expected)

@@ -83,7 +83,8 @@ def test_a_file_system_without_locks(tmp_path, monkeypatch):
 def test_a_mistyped_workspace_is_not_made(tmp_path, monkeypatch, verb):
     monkeypatch.chdir(tmp_path)
     done = invoke(verb, "-d", "mnie")
-    assert (done.exit_code, "no such workspace" in done.stderr, os.listdir()) == (2, True, [])
+    assert (done.exit_code, "no such workspace" in done.stderr) == (2, True)
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("flag", ["--cores", "-n"])

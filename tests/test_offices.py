@@ -26,6 +26,7 @@ def test_an_ons_vintage_is_dated_after_the_quarter_that_it_covers(read):
     table = [
         ["Title"],
         ["Publication date and time period", *headings],
+        *([f"2010 Q{quarter}", 1, 1, 1, 1] for quarter in (2, 3, 4)),
         ["2011 Q1", 1, 2, 3, 4],
         ["2011 Q2", "", "*", "", 5],
     ]
@@ -70,7 +71,8 @@ def test_sdmx_series_are_told_apart_and_an_edition_waits_for_its_months_end(read
 
 def test_sdmx_with_labels_beside_its_codes_and_without_vintages(read):
     content = "DATAFLOW,GEO: Area,TIME_PERIOD: Time,OBS_VALUE,DECIMALS: Decimals\n"
-    content += "A:B,DE: Germany,2020-01,1,1: One\nA:B,DE: Germany,2020-02,2,1: One\nA:B,FR: France,2020-01,3,1: One\n"
+    content += "A:B,DE: Germany,2020-01,1,1: One\nA:B,DE: Germany,2020-02,2,1: One\n"
+    content += "A:B,FR: France,2020-01,3,1: One\n"
     assert cells(read(content, column="DE")) == {
         ("2020-01", "unrevised"): 1,
         ("2020-02", "unrevised"): 2,
@@ -112,7 +114,7 @@ def test_the_bundesbank(offices):
 
 
 def test_eurostat(offices):
-    table = pd.read_csv(offices / "eurostat_vintages.csv.gz", float_precision="round_trip")
+    table = pd.read_csv(offices / "eurostat_vintages.csv.gz")
     table = table.dropna(subset="OBS_VALUE")
     keys = zip(table["TIME_PERIOD"].str.replace("-", ""), table["revdate"], strict=True)
     assert cells(rtdsm.read(offices / "eurostat_vintages.csv.gz")) == dict(
@@ -140,7 +142,16 @@ def test_the_ons_triangles(offices):
     for name in book.sheetnames[2:]:
         rows = [row for row in list(book[name].values)[4:] if row[0]]
         expected = pd.DataFrame([row[1:] for row in rows]).apply(pd.to_numeric, errors="coerce")
-        found = rtdsm.read(path, sheet=name).to_pandas()
+        options = {"sheet": name}
+        if name == "DMUM":  # One column was pasted over with its neighbour.
+            expected = expected.loc[:, [c for c in expected if c != 59]]
+            assert "is a copy of '2013 Q2 M2'" in invoke("read", path, "--sheet", name).stdout
+        if name == "IKBL":  # Three zeros lie years below the end of one column.
+            with pytest.raises(InputError, match=r"2025Q2.*`future_values: drop`"):
+                rtdsm.read(path, **options)
+            options["future_values"] = "drop"
+            expected = expected.mask(expected == 0)
+        found = rtdsm.read(path, **options).to_pandas()
         np.testing.assert_array_equal(
             found, expected.dropna(how="all").dropna(axis="columns", how="all")
         )
@@ -172,7 +183,8 @@ def test_the_ecb(offices):
             and len(row) > 1
             and (cell := row[table[1].index(key)].strip()) not in ("NA", "")
         }
-        assert cells(rtdsm.read(offices / "ecb_rtd", column=key)) == expected
+        if expected:  # Some columns have a key and no numbers.
+            assert cells(rtdsm.read(offices / "ecb_rtd", column=key)) == expected
     with pytest.raises(InputError, match="before the first vintage"):
         rtdsm.read(paths[0], column=keys[0]).as_of("2014-10-30")
 

@@ -9,6 +9,7 @@ import yaml
 from helpers import ROOT, command
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 import rtdsm
 
@@ -27,9 +28,20 @@ def test_every_requirement_is_pinned_within_its_range():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
 
 
+def test_the_lowest_versions_that_ci_tries_are_the_declared_ones():
+    lines = (ROOT / "constraints-lowest.txt").read_text().splitlines()[1:]
+    tried = {name: Version(version) for name, version in (line.split("==") for line in lines)}
+    assert tried == {
+        requirement.name: Version(bound.version)
+        for requirement in map(Requirement, PROJECT["dependencies"])
+        for bound in requirement.specifier
+        if bound.operator == ">="
+    }
+
+
 def test_the_conda_environment_installs_this_project_at_those_pins():
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert python == f"python{PROJECT['requires-python']}"
+    assert python.startswith(f"python{PROJECT['requires-python']},<")
     constraint, install = pip["pip"]
     assert constraint == "--constraint constraints.txt"
     assert Requirement(install.replace("--editable .", "rtdsm")).extras <= set(

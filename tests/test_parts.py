@@ -98,9 +98,7 @@ STAFF = pd.DataFrame({"origin": ROUNDS, "target": ROUNDS, "forecast": np.arange(
 
 def test_a_forecast_is_never_the_outturn_beside_it(tmp_path):
     assert staff_forecasts(tmp_path, STAFF.assign(value=9.0, date="1999Q1")) == list(range(16))
-    assert "value = " not in invoke("read", tmp_path / "staff.csv").stdout.replace(
-        "Newest value", ""
-    )
+    assert "value = forecast" in invoke("read", tmp_path / "staff.csv").stdout
     renamed = STAFF.rename(columns={"forecast": "staff"}).assign(value=9.0)
     with pytest.raises(InputError, match=r"'staff' or 'value'.*`columns: \{forecast: NAME"):
         staff_forecasts(tmp_path, renamed)

@@ -10,8 +10,10 @@ from helpers import economy, invoke, rtdsm_workbook, write_study
 
 from rtdsm import InputError, SourceError
 from rtdsm.archive.store import Archive
+from rtdsm.sources import http
 from rtdsm.sources.base import Places
 from rtdsm.sources.catalogue import Alfred, Philadelphia
+from rtdsm.study.workspace import Workspace
 
 Y = economy()["y"].round(4)
 BOOK = rtdsm_workbook(Y, "P")
@@ -64,6 +66,21 @@ def test_a_wrong_reply_is_refused_at_once(server, reply, error, message):
     with pytest.raises(error, match=message):
         fetch(PRICES)
     assert len(server.requests) == 1
+
+
+def test_a_limit_per_minute_is_waited_out(server, waits):
+    server.answer = lambda path, query: (429, b"") if sum(waits) < 60 else (200, BOOK)
+    np.testing.assert_array_equal(fetch(PRICES).matrix.values, Y.T)
+
+
+def test_requests_are_paced(server, waits, monkeypatch):
+    monkeypatch.setattr("rtdsm.sources.http.monotonic", lambda: sum(waits))
+    times = []
+    server.answer = lambda path, query: (times.append(sum(waits)), (200, b""))[1]
+    for _ in range(125):
+        http.get(f"http://127.0.0.1:{server.server_port}", is_cut_off=bool, way_out="")
+    assert times[120] - times[0] >= 60
+    assert times[-1] < 120
 
 
 def test_a_silent_or_closed_server_is_given_up(server, waits, monkeypatch):
@@ -197,3 +214,36 @@ def test_without_a_key_nothing_is_asked(server):
     with pytest.raises(InputError, match="FRED_API_KEY"):
         fetch(GDP)
     assert server.requests == []
+
+
+@pytest.mark.parametrize(
+    ("reply", "advice"),
+    [
+        ((400, b'{"error_message": "The series does not exist in ALFRED"}'), "source: url"),
+        ((403, b"<html>Access denied</html>"), "A bad key gets another answer.*HTTPS_PROXY"),
+    ],
+)
+def test_alfreds_refusals_get_advice(alfred, reply, advice):
+    alfred.answer = lambda path, query: reply
+    with pytest.raises((InputError, SourceError), match=advice):
+        fetch(GDP)
+
+
+def test_freds_terms_are_told_until_the_first_download(alfred, tmp_path):
+    alfred.answer = FakeAlfred(3)
+    series = {name: {"source": "alfred", "id": name.upper()} for name in "yx"}
+    workspace = Workspace.open(tmp_path, write_study(tmp_path, {}, series=series))
+    (notice,) = workspace.first_notices()
+    assert notice.startswith("This product uses the FRED® API but is not endorsed or certified by")
+    workspace.refresh("y")
+    assert list(workspace.first_notices()) == []
+
+
+def test_an_alfred_snapshot_is_rebuilt_from_its_replies(alfred, tmp_path):
+    alfred.answer = FakeAlfred(900)
+    series = {name: {"source": "alfred", "id": "GDP"} for name in "yx"}
+    Workspace.open(tmp_path, write_study(tmp_path, {}, series=series)).refresh("y")
+    (stored,) = (tmp_path / "archive/snapshots").iterdir()
+    stored.unlink()
+    statuses = [invoke(verb, "-d", tmp_path).exit_code for verb in ("verify", "repair", "verify")]
+    assert statuses == [1, 0, 0]

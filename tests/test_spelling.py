@@ -97,8 +97,10 @@ def test_day_and_month_are_never_guessed():
         read_vintages(["25/01/2024", "01/25/2024"], Frequency.QUARTERLY)
 
 
-def test_daily_data_and_mixed_frequencies_are_refused():
-    with pytest.raises(InputError, match="one month"):
-        labels(["2024-01-02", "2024-01-03"])
+def test_days_are_read_as_days():
+    assert labels(["2024-01-02", "2024-01-03"]) == ["2024-01-02", "2024-01-03"]
+
+
+def test_mixed_frequencies_are_refused():
     with pytest.raises(InputError, match="'2024-03' is monthly"):
         labels(["2024Q1", "2024Q2", "2024-03"])

@@ -55,30 +55,43 @@ def _ons_vintages(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     for index, row in enumerate(sheet.rows[:_TOP]):
         if len(row) < 2 or not _ONS_VINTAGE.fullmatch(str(row[1]).strip()):
             continue
-        header, notes = ["period", *row[1:]], [_ONS_RULE]
-        quarters = [
-            (Frequency.QUARTERLY.period(found.year, found.number), cells)
+        quarters = {
+            Frequency.QUARTERLY.period(found.year, found.number): cells
             for cells in sheet.rows[index + 1 :]
             if (found := spell(cells[0])) and found.kind == "quarterly"
-        ]
-        quarters.sort(key=lambda quarter: -quarter[0])
-        for column, cell in enumerate(row):
-            if not (match := _ONS_VINTAGE.fullmatch(str(cell).strip())):
-                continue
-            covered = Frequency.QUARTERLY.period(int(match[1]), int(match[2]))
-            later = (q for q, cells in quarters if q > covered and looks_numeric(cells[column]))
-            if newest := next(later, None):
-                covered = newest
-                notes.append(
-                    f"The column '{match[0]}' holds {Frequency.QUARTERLY.label(newest)}, and is "
-                    "dated by that."
-                )
-            months, day = _ONS_STAGES[match[3].lower()]
-            header[column] = Frequency.MONTHLY.day(3 * covered + 2 + months, day).astype(dt.date)[
-                ()
-            ]
-        return _with_header(sheet, index, header, *notes)
+        }
+        header, notes = _ons_days(row, quarters)
+        return _with_header(sheet, index, header, _ONS_RULE, *notes)
     return None
+
+
+def _ons_days(
+    headings: Sequence[Any], quarters: dict[int, Sequence[Any]]
+) -> tuple[list[Any], list[str]]:
+    """A day for each heading. One that is mistyped or pasted over must not date data too early."""
+    header, notes, misnamed = ["period", *headings[1:]], [], []
+    for column, cell in enumerate(headings):
+        if not (match := _ONS_VINTAGE.fullmatch(str(cell).strip())):
+            continue
+        covered = named = Frequency.QUARTERLY.period(int(match[1]), int(match[2]))
+        # Numbers beyond a gap are strays, which `future_values` settles.
+        while covered + 1 in quarters and looks_numeric(quarters[covered + 1][column]):
+            covered += 1
+        months, day = _ONS_STAGES[match[3].lower()]
+        published = Frequency.MONTHLY.day(3 * covered + 2 + months, day)
+        header[column] = dt.date.fromisoformat(str(published))
+        if covered > named:
+            misnamed.append((column, Frequency.QUARTERLY.label(covered)))
+    columns = list(zip(*quarters.values(), strict=False)) if misnamed else []
+    for column, newest in misnamed:
+        name = " ".join(str(headings[column]).split())
+        if columns[column] in columns[column + 1 :]:
+            original = columns.index(columns[column], column + 1)
+            header[column] = header[original]
+            notes.append(f"The column '{name}' is a copy of '{headings[original]}', and no more.")
+        else:
+            notes.append(f"The column '{name}' holds {newest}, and is dated by that.")
+    return header, notes
 
 
 def _ons_series(sheet: Sheet, options: ReadOptions) -> Sheet | None:

@@ -103,7 +103,16 @@ def _values(table: Table, options: ReadOptions, wanted: str | None, keys: list[i
     if wanted is None and len(columns) > 2:
         _refuse_a_triangle(table, columns, options)
     names = [series_name(table.names[column]) for column in columns]
+    for place in reversed(range(len(columns))):
+        first = names.index(names[place])
+        # A column given twice over is no choice between two readings.
+        if first < place and _text(table, columns[first]) == _text(table, columns[place]):
+            del columns[place], names[place]
     return columns[names.index(choose_series(names, wanted))]
+
+
+def _text(table: Table, column: int) -> list[str]:
+    return [str(cell).strip() for cell in table.cells(column)]
 
 
 def _refuse_a_triangle(table: Table, columns: list[int], options: ReadOptions) -> None:

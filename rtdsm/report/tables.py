@@ -260,10 +260,13 @@ def irregular_origins(content: Content) -> Table:
             )
         )
     rows = pd.concat([part[["origin", "model", "what"]] for part in told]).drop_duplicates()
-    grouped = rows.groupby(["origin", "what"], as_index=False)["model"].agg(
-        lambda names: "all" if len(names) == len(content.models) else ", ".join(names)
+    frame = pd.DataFrame(
+        [
+            (*key, "all" if len(names) == len(content.models) else ", ".join(names))
+            for key, names in rows.groupby(["origin", "what"])["model"]
+        ],
+        columns=["Origin", "What happened", "Models"],
     )
-    frame = pd.DataFrame(grouped).set_axis(["Origin", "What happened", "Models"], axis="columns")
     harmless = origins[origins["short"] & ~origins["origin"].isin(frame["Origin"])]
     extra = [
         {

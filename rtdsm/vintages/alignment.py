@@ -98,7 +98,7 @@ class Feed:
         first, beyond = matrix.frequency.containing(frequency.first_day(reach)).tolist()
         own = np.arange(first, beyond)
         known = blank(len(rows), len(own))
-        known[rows >= 0] = matrix.on_periods(first, beyond - 1)[rows[rows >= 0]]
+        known[rows >= 0] = matrix.on_periods(first, beyond - 1, rows[rows >= 0])
         if self.publication_lag is not None:
             known[own + self._lag > matrix.frequency.containing(days)[:, None]] = np.nan
         if isinstance(dense := matrix.frequency, Dense):

@@ -83,12 +83,13 @@ class Matrix:
             return f"{data}, with no vintages"
         return f"{counted(len(labels), 'vintage')} ({labels[0]} to {labels[-1]}) of {data}"
 
-    def on_periods(self, first: int, last: int) -> Floats:
-        """A copy of the values over another span of periods."""
-        grid = blank(len(self.values), last - first + 1)
+    def on_periods(self, first: int, last: int, rows: Ints | None = None) -> Floats:
+        """A copy of the values, or of those vintages', over another span of periods."""
+        values = self.values if rows is None else self.values[rows]
+        grid = blank(len(values), last - first + 1)
         columns = self.periods - first
         inside = (columns >= 0) & (columns < grid.shape[1])
-        grid[:, columns[inside]] = self.values[:, inside]
+        grid[:, columns[inside]] = values[:, inside]
         return grid
 
     def redated(self, rule: DayRule) -> Matrix:

@@ -4,7 +4,7 @@ from pathlib import Path
 from rtdsm.job import clear_failures, first_failure, plain_errors
 
 LAUNCHED_IN = Path(workflow.workdir_init)
-IN_MODULE = workflow.modifier.is_module
+IN_MODULE = workflow.modifier.parent_modifier is not None
 
 
 def tables(*names):
