@@ -158,6 +158,12 @@ def _other_models() -> Iterator[Trial]:
         models=_pair(_model(y=1, z=1), _model(y=1, z=1, x=1)),
     )
     yield replace(base, design="four lags", models=_pair(_model(y=4), _model(y=4, x=4)))
+    yield replace(
+        base,
+        design="the model splits the target into parts",
+        models=_pair(_model(y=1), _model(rest=1, x=1)),
+        keys={"variables": {"rest": "y - x"}},
+    )
     for criterion in ("aic", "var_bic"):
         choice = {"select_lags": criterion}
         models = _pair(_model(choice, y=4), _model(choice, y=4, x=4))
