@@ -198,16 +198,16 @@ def test_an_anchor_shows_a_history_rewritten_whole(archive):
 @pytest.mark.parametrize("name", ["head.json", "ledger.jsonl"])
 def test_a_newer_format_is_refused(archive, name):
     path = archive.folder / name
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 9}))
+    with pytest.raises(InputError, match=r"format version 9.*upgrade"):
         archive.heads()
 
 
 def test_a_newer_snapshot_is_refused(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(snapshot, "FORMAT", 2)
-        content = snapshot.encode(to_matrix(OLD))
-    with pytest.raises(InputError, match="format version 2"):
+        patch.setattr(snapshot, "FORMAT", 9)
+        content = snapshot.encode(to_matrix(pd.Series(1.0, pd.date_range("2020", periods=9))))
+    with pytest.raises(InputError, match="format version 9"):
         snapshot.decode(content, "it")
 
 

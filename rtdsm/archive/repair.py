@@ -57,8 +57,8 @@ class _Mending:
             problems.append(f"The ledger lacks entry {lost['sequence']}, which head.json names.")
         if problems:
             raise ArchiveError(
-                f"{problems[0]} No accident does that, so nothing was changed: a repair would "
-                "hide it. Restore the archive from a backup."
+                f"{problems[0]} That cannot be told from an edit, which a repair would hide, so "
+                "nothing was changed. Restore the archive from a backup."
             )
         if torn:
             was = f" It was entry {lost['sequence']}, with hash {lost['hash']}." if lost else ""

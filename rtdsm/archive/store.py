@@ -146,6 +146,8 @@ class Archive:
         changes = compare(before, arrival.matrix)
         renamed = head["series"] if head and head["series"] != series else None
         if head and before and (lacking := changes.missing_vintages):
+            if missing == "refuse" and self._was_taken_in(head, arrival):
+                missing = "keep"
             if missing == "keep" and comparable(before, arrival.matrix):
                 note = f"Kept from the parent, since this delivery lacks them: {listed(lacking)}."
                 both = merged(before, arrival.matrix)
@@ -176,6 +178,14 @@ class Archive:
             "snapshot", series, arrival, changes, stored, head["snapshot"] if head else None
         )
         return changes
+
+    def _was_taken_in(self, head: DeliveryEntry, arrival: Arrival) -> bool:
+        """Whether the user has already said what to do with these very files."""
+        taken = [
+            e for e in self.deliveries() if e["series"] == head["series"] and e["kind"] != "refused"
+        ]
+        same_reading = taken[-1].get("recipe") == arrival.about.get("recipe")
+        return same_reading and digests(taken[-1]["raw"]) == digests(arrival.raw)
 
     def _note(
         self, kind: str, series: str, head: DeliveryEntry, arrival: Arrival, changes: Changes

@@ -140,4 +140,10 @@ def repair(context: click.Context, directory: Path) -> None:
     from rtdsm.archive.repair import repair as mend
 
     options.echo_list(mend(_archive(directory)) or ["Nothing was changed."], "")
-    context.invoke(verify, directory=directory, anchor=None)
+    try:
+        context.invoke(verify, directory=directory, anchor=None)
+    except ArchiveError as error:
+        raise ArchiveError(
+            f"{error}\nThe archive holds nothing to rebuild these from: copy them from a backup. "
+            "Until then, only the runs that need them cannot be repeated."
+        ) from None

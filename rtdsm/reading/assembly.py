@@ -12,6 +12,10 @@ from rtdsm.text import counted
 from rtdsm.vintages.calendar import Cadence, Days, Flags, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank, dated_after_vintage
 
+# A note that starts so is repeated above a study's verdicts.
+MAY_LOOK_AHEAD = "MAY LOOK AHEAD:"
+_FEWEST_FILLED = 20
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -61,6 +65,7 @@ class Cells:
         usual = "keep" if options.of_forecasts else None
         if (options.future_values or usual) == "keep" or not future.any():
             return
+        self._refuse_a_filler(future)
         if options.future_values != "drop":
             index = tuple(np.argwhere(future)[0])
             raise self.sheet.error(
@@ -72,6 +77,16 @@ class Cells:
         self.notes.append(
             f"Left out {counted(int(future.sum()), 'value')} dated after their vintage."
         )
+
+    def _refuse_a_filler(self, future: Flags) -> None:
+        """One number in all the cells that cannot be known yet also fills those just before."""
+        fillers = np.unique(self.values[future])
+        if len(fillers) == 1 and future.sum() >= _FEWEST_FILLED:
+            raise self.sheet.error(
+                *self.position(*np.argwhere(future)[0]),
+                f"every cell dated after its vintage holds {fillers[0]:g}. If that marks a "
+                f"missing value, set `missing: [{fillers[0]:g}]`, or else empty those cells.",
+            )
 
     def grid(self, options: ReadOptions) -> tuple[Floats, Ints, Days]:
         """One value per distinct vintage and period, with those periods and vintages."""

@@ -13,7 +13,7 @@ import numpy as np
 from rtdsm.errors import InputError, concerning
 from rtdsm.reading import offices, shapes
 from rtdsm.reading.alfred_replies import is_json, read_saved_reply
-from rtdsm.reading.assembly import Reading
+from rtdsm.reading.assembly import MAY_LOOK_AHEAD, Reading
 from rtdsm.reading.local import RawFile, load_files
 from rtdsm.reading.long import read_long
 from rtdsm.reading.options import ReadOptions
@@ -63,13 +63,17 @@ def read_files(files: Sequence[RawFile], options: ReadOptions) -> Reading:
         notes.append(f"The series is absent from {counted(len(lacking), 'file')}: {names}.")
     whole = options.of_forecasts or options.rows == "complete"
     if not whole and not reading.unusable and shapes.is_partial(reading.matrix):
-        reading = replace(reading, unusable=shapes.FIRST_RELEASES)
+        reading = replace(reading, unusable=f"{files[0].location}: {shapes.FIRST_RELEASES}")
+    if not whole and shapes.is_interleaved(reading.matrix):
+        raise InputError(f"{files[0].location}: {shapes.INTERLEAVED}")
+    if not options.of_forecasts and (behind := shapes.backward_vintages(reading.matrix)):
+        notes.append(f"Vintage {listed(behind)} ends over a year before an earlier one. Misdated?")
     dates = reading.matrix.dates
     on_the_first = dates == Frequency.MONTHLY.first_day(Frequency.MONTHLY.containing(dates))
     if len(dates) > 2 and on_the_first.all():
         notes.append(
-            "Every vintage is dated the 1st, and counts as public from that day. If the dates "
-            "only name months, that looks ahead: give the series `vintage_day: end`."
+            f"{MAY_LOOK_AHEAD} every vintage is dated the 1st, and counts as public from that "
+            "day. If the dates only name months, give the series `vintage_day: end`."
         )
     return replace(reading, notes=tuple(notes))
 

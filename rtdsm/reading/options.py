@@ -31,6 +31,7 @@ class Columns(Strict):
     period: str | None = None
     vintage: str | None = None
     value: str | None = None
+    series: str | None = None
     target: str | None = None
     origin: str | None = None
     forecast: str | None = None
@@ -45,6 +46,7 @@ class Columns(Strict):
             if getattr(self, part) and getattr(self, twin):
                 raise ValueError(f"`{part}` and `{twin}` are one part. Give one of them.")
         named = [heading.casefold() for part in OF_FORECASTS if (heading := self.heading(part))]
+        named += [self.series.casefold()] if self.series else []
         if len(set(named)) < len(named):
             raise ValueError("one column cannot play two parts.")
         return self

@@ -65,8 +65,8 @@ class Headings:
 
     def column_of(self, part: Part, taken: Sequence[int | None] = ()) -> int | None:
         if heading := self.options.heading(part):
-            return self._named(heading)
-        told = [self._named(h) for other in OF_FORECASTS if (h := self.options.heading(other))]
+            return self.named(heading)
+        told = [self.named(h) for other in OF_FORECASTS if (h := self.options.heading(other))]
         plain = [plain_name(name) if isinstance(name, str) else "" for name in self.names]
         free = [c for c in range(len(plain)) if c not in (*taken, *told)]
         for rank, names in enumerate(self._ranks(part, plain)):
@@ -118,8 +118,8 @@ class Headings:
         cells = self.cells(column)
         return any(map(looks_numeric, cells)) and not holds_dates(cells)
 
-    def _named(self, heading: str) -> int:
-        found = named(self.names, heading)
+    def named(self, heading: str) -> int:
+        found = headed(self.names, heading)
         if not found:
             known = [self.text(c) for c, name in enumerate(self.names) if not is_blank(name)]
             raise InputError(
@@ -132,7 +132,7 @@ class Headings:
         return found[0]
 
 
-def named(row: Sequence[Any], heading: str) -> list[int]:
+def headed(row: Sequence[Any], heading: str) -> list[int]:
     """The columns with this heading: as it is spelt, or else in any case and punctuation."""
     exact = [column for column, cell in enumerate(row) if str(cell).strip() == heading]
     wanted = plain_name(heading)

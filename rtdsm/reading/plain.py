@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,18 +11,22 @@ from rtdsm.reading import offices, shapes
 from rtdsm.reading.assembly import Cells, Reading
 from rtdsm.reading.numbers import read_numbers
 from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.parts import VINTAGE_NAMES, plain_name
+from rtdsm.reading.parts import VINTAGE_NAMES, holds_dates, plain_name
 from rtdsm.reading.series import choose_series, series_name
 from rtdsm.reading.stacked import one_series
 from rtdsm.reading.table import Table
 from rtdsm.vintages.calendar import Frequency
-from rtdsm.vintages.labels import read_vintages
+from rtdsm.vintages.labels import LabelError, Periods, read_vintages
 from rtdsm.vintages.matrix import UNDATED
 from rtdsm.vintages.spelling import spell
 
 _DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:19|20)\d\d(?:[-_.]?\d\d[-_.]?\d\d|[-_.]?q[1-4]|[-_.]?m\d\d?|[-_.]?\d\d)(?!\d)",
     re.IGNORECASE,
+)
+_RELEASE = re.compile(
+    r"(first|second|third|1st|2nd|3rd|advance|flash|prelim(inary)?|final|latest|mostrecent|revised)"
+    r"(release|estimate)?|(release|estimate)\d|t\d\d"
 )
 _BY_NAME = "Each file's name gives its vintage. A month counts as public from its last day."
 
@@ -42,6 +47,7 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
         if not fred or options.date_order:
             raise
         periods = table.periods(options.model_copy(update={"date_order": "month_first"}))
+    _refuse_irregular_dates(table, periods)
     cells = Cells(
         table.sheet,
         read_numbers(table.sheet, table.rows, [column], options)[:, 0],
@@ -68,6 +74,7 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
             "with `columns: {origin: NAME}`."
         )
     else:
+        _refuse_release_days(table, periods, options)
         for setting in ("rows", "future_values"):
             options.refuse(setting, "it has no vintages")
     parts = table.parts(options, value=column)
@@ -78,9 +85,10 @@ def read_plain(table: Table, options: ReadOptions, file_name: str, one_of_many: 
 
 
 def _refuse_other_layouts(table: Table, options: ReadOptions) -> None:
-    if {"first", "second", "third"} <= set(map(plain_name, table.names)):
+    releases = {name for name in map(plain_name, table.names) if _RELEASE.fullmatch(name)}
+    if {"first", "second", "third"} <= releases or (len(releases) > 1 and not options.column):
         raise InputError(
-            "it is a table of first, second and third releases, not of vintages: it does not say "
+            "it is a table of first, second and later releases, not of vintages: it does not say "
             "what the rest of the history was at each date, so no forecast can be rebuilt from "
             "it. Use the publisher's vintage file, such as PQvQd.xlsx or pMvQd.xlsx."
         )
@@ -90,6 +98,38 @@ def _refuse_other_layouts(table: Table, options: ReadOptions) -> None:
             f"'{table.heading(table.key_column)}' says when, and no column is known to hold the "
             f"{period}. Name it with `columns: {{{period}: NAME}}`."
         )
+
+
+def _refuse_irregular_dates(table: Table, periods: Periods) -> None:
+    """`duplicates` would keep one of two different days by its place in the file."""
+    first: dict[int, Any] = {}
+    for row, cell, period in zip(table.rows, table.keys(), periods.numbers.tolist(), strict=True):
+        if spell(other := first.setdefault(period, cell)) != spell(cell):
+            raise table.sheet.error(
+                row,
+                table.key_column,
+                f"{other} and {cell} fall in one {periods.frequency.noun}, and the dates are not "
+                "evenly spaced. A list of the days on which a rate changed will not do: give it "
+                "a value for every day or month.",
+            )
+
+
+def _refuse_release_days(table: Table, periods: Periods, options: ReadOptions) -> None:
+    """Another column of dates, each after its period, says that these values have vintages."""
+    for column in () if options.heading("period") else table.other_columns():
+        if len(set(cells := table.cells(column))) < 3 or not holds_dates(cells):
+            continue
+        try:
+            days = read_vintages(cells, periods.frequency, periods.date_order)[1]
+        except LabelError:
+            continue
+        if (periods.frequency.containing(days) > periods.numbers).mean() > 0.5:
+            period, heading = table.heading(table.key_column), table.heading(column)
+            raise InputError(
+                f"'{heading}' seems to say when each value came out. To go by it, set "
+                f"`columns: {{vintage: {heading}}}`; to leave it out, `columns: {{period: "
+                f"{period}}}`."
+            )
 
 
 def _values(table: Table, options: ReadOptions, wanted: str | None, keys: list[int]) -> int:

@@ -10,10 +10,16 @@ from rtdsm.vintages.matrix import Matrix
 _FEW_PERIODS = 4
 _SEVERAL_VINTAGES = 4
 FIRST_RELEASES = (
-    "Its vintages hold only their newest periods, as a table of first releases does. That does not "
+    "its vintages hold only their newest periods, as a table of first releases does. That does not "
     "say what the rest of history was at each date, so no forecast can be rebuilt from it. Get "
     "whole vintages from the publisher."
 )
+INTERLEAVED = (
+    "its vintages keep returning to earlier ones' values, as those of several series would. Name "
+    "the column that tells them apart with `columns: {series: NAME}`, and choose one with "
+    "`column`. If it is one series, set `rows: complete`."
+)
+_LOOK_BACK = 6
 
 
 def completed(
@@ -61,6 +67,31 @@ def is_partial(matrix: Matrix) -> bool:
         return False
     held, seen = filled.sum(axis=1), np.logical_or.accumulate(filled, axis=0).sum(axis=1)
     return bool(np.median(held) <= _FEW_PERIODS and held[-1] < seen[-1] / 2)
+
+
+def is_interleaved(matrix: Matrix) -> bool:
+    """Whether several vintages differ from the last nearly throughout, and repeat an older one."""
+    values = matrix.values
+
+    def share_equal(row: int, earlier: int) -> float:
+        common = ~np.isnan(values[row] + values[earlier])
+        equal = values[row] == values[earlier]
+        return float(equal.sum() / common.sum()) if common.sum() > _FEW_PERIODS else np.nan
+
+    returns = sum(
+        any(share_equal(row, earlier) > 0.6 for earlier in range(max(row - _LOOK_BACK, 0), row - 1))
+        for row in range(2, len(values))
+        if share_equal(row, row - 1) < 0.1
+    )
+    return returns >= _SEVERAL_VINTAGES
+
+
+def backward_vintages(matrix: Matrix) -> list[str]:
+    """Those that end over a year before an earlier one does, as a mistyped date makes them."""
+    filled = ~np.isnan(matrix.values)
+    ends = np.where(filled, np.arange(filled.shape[1]), -1).max(axis=1)
+    behind = (ends >= 0) & (np.maximum.accumulate(ends) - ends > matrix.frequency.per_year)
+    return [label for label, is_behind in zip(matrix.labels, behind, strict=True) if is_behind]
 
 
 def is_triangle(values: Floats) -> bool:

@@ -60,7 +60,9 @@ def _keys(
         return len(set(zip(*map(codes, columns), *more, strict=True))) or 1
 
     keys: list[int] = []
-    if (dimensions := sdmx_dimensions(table.names)) is not None:
+    if options.columns and options.columns.series:
+        keys.append(table.headings(options).named(options.columns.series))
+    elif (dimensions := sdmx_dimensions(table.names)) is not None:
         # A column of labels adds nothing to the codes before it, and neither do copies of dates.
         for column in (c for c in dimensions if c in free):
             if count([*keys, column]) > count(keys) and not holds_dates(table.cells(column)):
@@ -81,6 +83,13 @@ def _keys(
         cells = table.cells(column)
         if not has_vintages and holds_dates(cells):
             raise _unnamed_vintages(table, column, options)
+        if holds_dates(cells) and options.duplicates is None:
+            word, heading = options.word("vintage"), table.heading(column)
+            raise InputError(
+                f"rows repeat their {options.word('period')} and {word}, and the dates under "
+                f"'{heading}' tell them apart. If those are the {word}s, set "
+                f"`columns: {{{word}: {heading}}}`; if not, set `duplicates` to first or last."
+            )
         is_text = not table.has_numbers(column) and not any(map(is_blank, cells))
         if is_text and not holds_dates(cells) and options.duplicates is None:
             keys.append(column)

@@ -9,7 +9,7 @@ from typing import Any, cast
 from rtdsm.errors import InputError
 from rtdsm.reading.numbers import looks_numeric
 from rtdsm.reading.options import Part, ReadOptions
-from rtdsm.reading.parts import PERIOD_NAMES, Headings, find, named, plain_name
+from rtdsm.reading.parts import PERIOD_NAMES, Headings, find, headed, plain_name
 from rtdsm.reading.sheets import Sheet, is_blank
 from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
@@ -71,14 +71,17 @@ class Table:
                 )
         return columns
 
-    def periods(self, options: ReadOptions) -> Periods:
+    def keys(self) -> list[Any]:
         cells = self.cells(self.key_column)
-        if self.subperiod_column is not None:
-            letter = plain_name(self.names[self.subperiod_column])[0]
-            parts = zip(cells, self.cells(self.subperiod_column), strict=True)
-            cells = [_joined(year, letter, part) for year, part in parts]
+        if self.subperiod_column is None:
+            return cells
+        letter = plain_name(self.names[self.subperiod_column])[0]
+        parts = zip(cells, self.cells(self.subperiod_column), strict=True)
+        return [_joined(year, letter, part) for year, part in parts]
+
+    def periods(self, options: ReadOptions) -> Periods:
         with self.down(self.key_column):
-            return read_periods(cells, options.date_order, options.cadence)
+            return read_periods(self.keys(), options.date_order, options.cadence)
 
     @contextmanager
     def down(self, column: int) -> Iterator[None]:
@@ -128,7 +131,7 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
 def _by_setting(sheet: Sheet, top: list[int], options: ReadOptions) -> tuple[int, int] | None:
     """The widest row with the heading that `columns` gives the periods."""
     heading = options.heading("period")
-    rows = [(_width(sheet.rows[i]), -i) for i in top if heading and named(sheet.rows[i], heading)]
+    rows = [(_width(sheet.rows[i]), -i) for i in top if heading and headed(sheet.rows[i], heading)]
     return (-max(rows)[1], 0) if rows else None
 
 

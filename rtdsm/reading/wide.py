@@ -31,6 +31,8 @@ def _headings(table: Table, options: ReadOptions) -> dict[int, Heading | None]:
 def read_wide(table: Table, options: ReadOptions) -> Reading:
     if options.heading("value"):
         raise InputError("`columns` names the values, but each vintage has a column. Remove it.")
+    if options.columns and options.columns.series:
+        raise InputError("`columns` names the series, but each vintage has a column. Remove it.")
     name, columns, labels = _vintage_columns(table, options)
     cells, turned = _oriented(table, columns, labels, options)
     grid, periods, dates = cells.grid(options)

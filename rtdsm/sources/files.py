@@ -1,12 +1,13 @@
 """A user's own tables: on disk, or at any web address."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, ClassVar, Literal
 from urllib.parse import unquote, urlsplit
 
-from pydantic import AfterValidator, Field, field_serializer
+from pydantic import AfterValidator, Field, field_serializer, field_validator
 
 from rtdsm.errors import InputError
 from rtdsm.reading.local import RawFile, expand, find_named, load_files, only_one
@@ -52,6 +53,19 @@ class File(Table):
     path: str = Field(
         min_length=1, description="A file, a folder or a pattern, relative to the study file."
     )
+    fallback_folder: str | None = Field(
+        None, description="What `path` is relative to, if nothing is found from the study file."
+    )
+
+    @field_validator("path")
+    @classmethod
+    def _is_no_address(cls, path: str) -> str:
+        if re.match(r"https?://", path, re.IGNORECASE):
+            raise ValueError("for a web address, use `source: url` and the key `url`.")
+        return path
+
+    def recipe(self) -> dict[str, Any]:
+        return {key: value for key, value in super().recipe().items() if key != "fallback_folder"}
 
     @property
     def _path(self) -> PurePosixPath:
@@ -70,7 +84,11 @@ class File(Table):
                 within = expand(folder / self._path) or within
             if within:
                 return within
-        return expand(places.study_folder / Path(self._path).expanduser())
+        found = expand(places.study_folder / Path(self._path).expanduser())
+        if found or not self.fallback_folder:
+            return found
+        # The folder itself may be gone, so its '..' cannot be left to the file system.
+        return expand(Path(os.path.normpath(Path(self.fallback_folder, self._path))))
 
     def fetch(self, places: Places) -> Delivery:
         if not (paths := self.local_files(places)):

@@ -2,6 +2,7 @@
 
 import json
 import keyword
+import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -137,7 +138,7 @@ def _series(
             taken.add(name)
             keys = {
                 "source": "file",
-                "path": _findable(path, folder),
+                **_findable(path, folder),
                 **chosen,
             }
             yield _Series(
@@ -147,10 +148,13 @@ def _series(
             )
 
 
-def _findable(path: Path, folder: Path) -> str:
-    """A file inside the study's folder moves with it, and any other stays where it is."""
+def _findable(path: Path, folder: Path) -> dict[str, str]:
+    """Whether the study's folder is moved alone or together with the data."""
     path, folder = path.resolve(), folder.resolve()
-    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    if path.drive != folder.drive:
+        return {"path": path.as_posix()}
+    keys = {"path": Path(os.path.relpath(path, folder)).as_posix()}
+    return keys if path.is_relative_to(folder) else keys | {"fallback_folder": folder.as_posix()}
 
 
 def _one_path(paths: list[Path]) -> Path:

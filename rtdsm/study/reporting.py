@@ -8,6 +8,7 @@ import pandas as pd
 
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.comparison.cautions import spans_text, window_text
+from rtdsm.reading.assembly import MAY_LOOK_AHEAD
 from rtdsm.report.content import Account, Content, Group, Results
 from rtdsm.software import software
 from rtdsm.study import notices
@@ -37,6 +38,7 @@ def build_content(
     study, results = analysis.study, with_notices(analysis, tables["tests"])
     credits = dict.fromkeys(filter(None, (source.credit() for source in study.sources.values())))
     noted: dict[str, list[str]] = {}
+    warnings = [*warnings, *_look_ahead_notes(study, snapshots)]
     for name, entry in snapshots.items():
         cautions = study.sources[name].cautions(analysis.files[name])
         for note in dict.fromkeys([*entry["notes"], *cautions]):
@@ -61,6 +63,15 @@ def build_content(
         + [f"Data: {c}" for c in credits],
         account=account,
     )
+
+
+def _look_ahead_notes(study: Study, snapshots: Mapping[str, DeliveryEntry]) -> list[str]:
+    return [
+        note.replace(MAY_LOOK_AHEAD, f"{MAY_LOOK_AHEAD} for '{name}',")
+        for name, entry in snapshots.items()
+        for note in entry["notes"]
+        if note.startswith(MAY_LOOK_AHEAD) and study.sources[name].vintage_day != "end"
+    ]
 
 
 def _target(study: Study) -> str:

@@ -49,12 +49,34 @@ def read_periods(
         orders = regular
     days, notes = column.in_their_century(column.days(orders[0])[column.codes])
     named = column.named_frequency()
+    if named is Frequency.MONTHLY and (other := _not_months(days, frequency)):
+        return Periods(*other, orders[0], tuple(notes))
     frequency = _frequency(np.unique(days), named, frequency)
     if named is Frequency.MONTHLY and frequency is not named:
         notes.append(
             f"Its months are {frequency.months} apart, so each stands for a {frequency.noun}."
         )
     return Periods(frequency, frequency.containing(days), orders[0], tuple(notes))
+
+
+def _not_months(days: Days, given: Cadence | None) -> tuple[Frequency, Ints] | None:
+    """199001 to 199004 may number quarters, and 2010-11 may be a financial year."""
+    years, numbers = np.divmod(Frequency.MONTHLY.containing(days), 12)
+    if len(np.unique(years)) < 3 or given is Frequency.MONTHLY:
+        return None
+    if set(numbers.tolist()) == {0, 1, 2, 3}:
+        meant, periods, sign = Frequency.QUARTERLY, 4 * years + numbers, "stops at 4"
+    elif (numbers + 1 == (1970 + years + 1) % 100).all():
+        meant, periods, sign = Frequency.ANNUAL, years, "is the next year's"
+    else:
+        return None
+    if given is not meant:
+        raise LabelError(
+            0,
+            f"the number after each year {sign}, so these may be {meant.noun}s and not months. "
+            f"Set `frequency` to {meant} or monthly.",
+        )
+    return meant, periods
 
 
 def _frequency(days: Days, named: Frequency | None, given: Cadence | None) -> Cadence:
@@ -100,6 +122,11 @@ def read_vintages(
         raise column.ambiguity()
     days = column.days(orders[0])
     named = column.named_frequency()
+    if column.has_short_years and days.max() > np.datetime64(dt.date.today()) + 366:
+        raise column.error(
+            int(days.argmax()),
+            f"would be {days.max()}, which is still to come. Write the years with four digits.",
+        )
     if named is None:
         return None, days[column.codes]
     for index, spelling in enumerate(column.spellings):
@@ -197,10 +224,14 @@ class _Column:
             raise self.error(named[rare], f"is {rare}, but others beside it are {usual}.")
         return Frequency(next(iter(named))) if named else None
 
+    @property
+    def has_short_years(self) -> bool:
+        return all(isinstance(cell, str) and not re.search(r"\d{4}", cell) for cell in self.cells)
+
     def in_their_century(self, days: Days) -> tuple[Days, list[str]]:
         """``days`` has one for each row."""
         years = 1970 + Frequency.ANNUAL.containing(days)
-        short = all(isinstance(cell, str) and not re.search(r"\d{4}", cell) for cell in self.cells)
+        short = self.has_short_years
         meant = unwrapped(years) if short else years
         if short and np.median(meant) > dt.date.today().year + 1:
             raise self.error(0, "has a two-digit year that fits two centuries. Write it with four.")
