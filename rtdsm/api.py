@@ -1,7 +1,8 @@
 """Studies from Python, with no Snakemake and no archive."""
 
 import os
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,22 +12,25 @@ import pandas as pd
 from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
 from rtdsm.inference.arguments import require_whole
+from rtdsm.reading.local import RawFile
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.sources.base import Places
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
+from rtdsm.study.code import read_code, runs_code
 from rtdsm.study.loading import read_study
-from rtdsm.study.notices import warnings
+from rtdsm.study.notices import costs, warnings
 from rtdsm.study.origins import build_panel
 from rtdsm.study.reporting import with_notices
 from rtdsm.study.rotation import check_table
-from rtdsm.study.schema import Study
+from rtdsm.study.schema import Study, forecasts_key
 from rtdsm.study.workspace import subject
 from rtdsm.text import counted, listed
 from rtdsm.vintages.public import Vintages, to_matrix
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = Mapping[str, "Vintages | pd.DataFrame | pd.Series[float]"]
+_FRAME = "a DataFrame"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,6 +139,8 @@ def compare(
         "tests": given["tests"] | tests,
     }
     given |= {key: value for key, value in changes.items() if value is not None}
+    for name, model in analysis.study.models.items():
+        given["models"][name]["python"] = model.python  # It may be the function itself.
     study = Study.of(given | {"comparisons": [{"benchmark": benchmark, "models": models}]})
     analysis = replace(analysis, study=study)
     return Comparison(analysis, _compared(analysis))
@@ -168,17 +174,48 @@ def _analyse(given: dict[str, Any], data: Data, places: Places) -> Analysis:
         raise InputError("`data` must map each series' name to its vintages, as {'P': vintages}.")
     for name in data:
         series[name] = {"source": "python", **series.get(name, {})}
-    study = Study.of(given | {"series": series})
+    models, frames = _with_frames_as_files(given.get("models"))
+    study = Study.of(given | {"series": series, "models": models})
     matrices = {}
     for name, source in study.sources.items():
         with concerning(subject(name)):
-            matrices[name] = to_matrix(data[name]) if name in data else source.fetch(places).matrix
-    analysis = Analysis(study, build_panel(study, matrices), matrices)
+            if name in data:
+                matrices[name] = to_matrix(data[name])
+            else:
+                delivery = source.read([frames[name]]) if name in frames else source.fetch(places)
+                matrices[name] = delivery.matrix
+    code = read_code(study, places.study_folder)
+    _tell(runs_code(code))
+    analysis = Analysis(study, build_panel(study, matrices), matrices, code=code)
     analysis.forecast_each()
     return analysis
 
 
+def _with_frames_as_files(models: Any) -> tuple[Any, dict[str, RawFile]]:
+    """A DataFrame of forecasts is read as its CSV file would be, in any of the same layouts."""
+    if not isinstance(models, Mapping):
+        return models, {}
+    models, files = dict(models), {}
+    for name, model in models.items():
+        given = model.get("forecasts") if isinstance(model, Mapping) else None
+        keys = dict(given) if isinstance(given, Mapping) else {"frame": given}
+        if isinstance(frame := keys.pop("frame", None), pd.DataFrame):
+            labelled = any(frame.index.names) or frame.index.dtype.kind != "i"
+            content = frame.to_csv(index=labelled).encode()
+            files[forecasts_key(name)] = RawFile("frame.csv", _FRAME, content)
+            models[name] = {**model, "forecasts": {"path": _FRAME, "decimal": "point"} | keys}
+    return models, files
+
+
+def _tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
 def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    exercise = analysis.exercise(analysis.study.information)
+    refitted = {name: one for name, one in analysis.forecasters.items() if one.refitting}
+    _tell(costs(analysis, {name: one.trial(exercise) for name, one in refitted.items()}))
     rows = Rows()
     for benchmarks, models in analysis.study.contests:
         rows.extend(analysis.compare(benchmarks, models))

@@ -2,13 +2,14 @@
 
 import reprlib
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationError,
     model_validator,
 )
@@ -19,6 +20,7 @@ from rtdsm.text import suggestion
 _Settings = TypeVar("_Settings", bound=BaseModel)
 _MOST_PROBLEMS = 6
 MOST_PERIODS = 240
+LONGEST_DATA_LAG = 24
 LONGEST_WINDOW = 10_000  # Over 800 years of months.
 
 
@@ -41,15 +43,15 @@ def _distinct(items: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def whole(given: object, least: int, what: str) -> int:
     text = str(given).strip().removesuffix(".0")
-    if not text.isdecimal() or not least <= int(text) <= MOST_PERIODS:
+    if not text.removeprefix("-").isdecimal() or not least <= int(text) <= MOST_PERIODS:
         raise ValueError(f"'{text[:40]}' is not {what}.")
     return int(text)
 
 
-def _lags(given: object) -> object:
+def _lags(given: object, least: int = 0) -> object:
     if isinstance(given, list | tuple | range):
         what = "a lag. Lags count from 0, the newest period known; a negative one would look ahead"
-        return sorted(whole(lag, 0, what) for lag in given)
+        return sorted(whole(lag, least, what) for lag in given)
     return list(
         range(whole(given, 1, "a number of lags. Give 1 or more, or a list such as [0, 3]"))
     )
@@ -59,6 +61,14 @@ AnyCase = BeforeValidator(_lowered)
 Distinct = AfterValidator(_distinct)
 Lags = Annotated[
     tuple[int, ...], BeforeValidator(_lags, json_schema_input_type=int | list[int]), Distinct
+]
+# A study checks the negative ones against what its series may see.
+SignedLags = Annotated[
+    tuple[int, ...],
+    BeforeValidator(
+        lambda given: _lags(given, -LONGEST_DATA_LAG), json_schema_input_type=int | list[int]
+    ),
+    Distinct,
 ]
 
 
@@ -83,6 +93,28 @@ class Strict(BaseModel):
                     hint = suggestion(str(key), list(cls.model_fields))
                     raise ValueError(f"unknown key '{key}'. {hint}")
         return given
+
+
+class DayOfPeriod(Strict):
+    month: int = Field(1, ge=1, le=12, description="Counted from the period's first.")
+    day: int = Field(ge=1, le=31, description="A month with fewer days takes its last.")
+
+
+def _day(given: object) -> object:
+    if isinstance(given, Mapping | DayOfPeriod):
+        return validated(DayOfPeriod, given)
+    if (word := _lowered(given)) in ("mid", "end"):
+        return word
+    raise ValueError(
+        f"'{str(given)[:40]}' is not known. Give mid, end, or a day such as {{month: 2, day: 20}}."
+    )
+
+
+OriginDay = Annotated[Literal["mid", "end"] | DayOfPeriod, BeforeValidator(_day)]
+
+
+def day_rule(day: OriginDay | None) -> Literal["mid", "end"] | tuple[int, int] | None:
+    return (day.month, day.day) if isinstance(day, DayOfPeriod) else day
 
 
 def validated(kind: type[_Settings], given: object, context: object = None) -> _Settings:

@@ -94,9 +94,11 @@ def test_the_layouts_say_the_same(tmp_path):
     assert [frame.equals(frames[0]) for frame in frames] == [True] * 3
 
 
-@pytest.mark.parametrize("page", ["study-file", "data", "own-data"])
+@pytest.mark.parametrize("page", ["study-file", "data", "own-data", "own-model"])
 def test_study_fragments_are_valid(page):
     base = yaml.safe_load(blocks("study-file", "yaml")[0][1])
+    base["variables"]["growth"] = "diff(log(GDP))"
+    base["series"]["GDP"] = {"source": "python"}
     for _, block in blocks(page, "yaml"):
         fragment = yaml.safe_load(block)
         merged = {key: base[key] | fragment[key] for key in ("series", "models") if key in fragment}

@@ -20,6 +20,7 @@ models:                         # variable: n takes its newest n values.
   growth: {regressors: {d_inflation: 4, growth: 1}}
   gap: {regressors: {d_inflation: 4, gap: 1}}
   unemployment: {regressors: {d_inflation: 4, unemployment: 1}}
+  Bank: {forecasts: {source: boe, id: cpisa, forecaster: mpr}, holds: CPI}   # Its published forecast.
 estimation: {scheme: recursive, start: 1993Q1}   # Inflation targeting began in late 1992.
 origins: [2006Q3, null]         # From the first CPI vintage to the newest.
 samples:                        # By target period. The first gives the headline.
@@ -28,4 +29,5 @@ samples:                        # By target period. The first gives the headline
 comparisons:
   - {benchmark: ar2, models: [growth, unemployment]}
   - {benchmark: growth, models: [gap]}
+  - {benchmark: ar2, models: [Bank]}
 seed: 1

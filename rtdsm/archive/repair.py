@@ -9,6 +9,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -21,7 +22,7 @@ from rtdsm.errors import ArchiveError, RtdsmError
 from rtdsm.reading.local import RawFile
 from rtdsm.sources.base import Source
 from rtdsm.sources.catalogue import AnySource
-from rtdsm.sources.files import ForecastFile
+from rtdsm.sources.rounds import AnyRounds
 from rtdsm.storage import file_sha256, sha256, write_atomically
 from rtdsm.vintages.matrix import Matrix
 
@@ -112,7 +113,7 @@ class _Mending:
 
     def _readings(self, entry: DeliveryEntry) -> Iterator[Matrix]:
         recipe = recipe_of(entry)
-        with contextlib.suppress(OSError, ValidationError):
+        with contextlib.suppress(OSError):
             files = [
                 RawFile(
                     raw["name"],
@@ -121,11 +122,9 @@ class _Mending:
                 )
                 for raw in entry["raw"]
             ]
-            sources: list[Source] = [TypeAdapter(AnySource).validate_python(recipe)]
-            if recipe["source"] == "file":
-                sources.append(ForecastFile.model_validate(recipe))
-            for source in sources:
-                with contextlib.suppress(RtdsmError):
+            for kinds in list[Any]([AnySource, AnyRounds]):
+                with contextlib.suppress(RtdsmError, ValidationError):
+                    source: Source = TypeAdapter(kinds).validate_python(recipe)
                     yield (matrix := source.read(files).matrix)
                     if entry["parent"]:
                         yield merged(self.archive.load(entry["parent"]), matrix)

@@ -93,6 +93,9 @@ def init(directory: Path, example: str | None, sources: Sequence[Path], **settin
     "--csv", "as_csv", is_flag=True, help="Print period,vintage,value for every filled cell."
 )
 @click.option("--forecasts", is_flag=True, help="Read the files as a model's `forecasts`.")
+@click.option(
+    "--horizons-from", metavar="0|1", help="For forecasts: the horizon of a round's own period."
+)
 @options.read_options
 def read(paths: Sequence[Path], as_csv: bool, forecasts: bool, **settings: Any) -> None:
     """Say what is understood of data files, or of a folder of vintages."""
@@ -102,6 +105,7 @@ def read(paths: Sequence[Path], as_csv: bool, forecasts: bool, **settings: Any) 
     from rtdsm.reading.options import ForecastOptions, ReadOptions
     from rtdsm.settings import validated
 
+    forecasts = forecasts or settings["horizons_from"] is not None
     with _settings_as_flags():
         chosen = validated(ForecastOptions if forecasts else ReadOptions, options.given(settings))
         if as_csv:

@@ -215,8 +215,8 @@ def _make(workspace: Workspace, launch: Launch, told: Sequence[str]) -> None:
     """``told`` is what this command has already said of the data."""
     from rtdsm.archive.runs import owed_since, runs_of, settle_account
 
-    if launch.makes_results:
-        workspace.check()
+    for notice in workspace.check() if launch.makes_results else ():
+        click.echo(f"Note: {notice}", err=True)
     launch.run(workspace.results)
     if not launch.makes_everything:
         return

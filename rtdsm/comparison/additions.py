@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rtdsm.comparison.final_data import FinalData
-from rtdsm.forecasting.model import Model, Spans, within
+from rtdsm.forecasting.model import Model, Spans, Window, within
 from rtdsm.forecasting.specification import Specification
 from rtdsm.inference import placebo
 from rtdsm.inference.regression import embedding
@@ -56,8 +56,11 @@ class Additions:
     @cached_property
     def given(self) -> list[str]:
         """What a placebo must keep its relation to: the target and the benchmark's predictors."""
-        smaller = self.final.contenders[0]
-        return [self.target, *(name for name in smaller.variables if name not in self.filters)]
+        smaller, larger = self.final.contenders
+        names = smaller.variables
+        if refitting := larger.forecaster.refitting:
+            names = [name for name in larger.variables if name not in refitting.extra]
+        return [self.target, *(name for name in names if name not in self.filters)]
 
     def _is_outside(self, name: str) -> bool:
         made_from_given = any(self._formulas.is_made_from(name, source) for source in self.given)
@@ -73,6 +76,8 @@ class Additions:
     @cached_property
     def candidates(self) -> list[str]:
         """The added variables that are not made from the benchmark's."""
+        if refitting := self.final.contenders[1].forecaster.refitting:
+            return list(filter(self._is_outside, refitting.extra))
         names = (name for model in self.larger.regressions for name in model.variables)
         return list(filter(self._is_outside, dict.fromkeys(names)))
 
@@ -120,7 +125,8 @@ class Additions:
         """The periods whose values enter the larger model's estimation."""
         larger = self.final.contenders[1]
         periods = larger.calendar.periods
-        return np.asarray(np.any([m.window.allows(periods, 1) for m in larger.regressions], axis=0))
+        windows = [model.window for model in larger.regressions] or [Window()]
+        return np.asarray(np.any([window.allows(periods, 1) for window in windows], axis=0))
 
     def _around_benchmark(self, model: Model) -> Model:
         """If the benchmark has a + b and this model has a and b, give it a + b and a."""

@@ -51,14 +51,14 @@ _RELATIONS = {
     "benchmark_larger": "the benchmark nests the model",
     "non_nested": "neither model nests the other",
     "same": "the models have the same regressors",
-    "unknown": "nothing is known of how forecasts made elsewhere were estimated",
+    "unknown": "it needs direct regressions that rtdsm can estimate again",
 }
 
 
 def _linear(pair: Pair) -> str | None:
     others = [one.name for one in pair.both if not one.linear]
     return (
-        f"'{others[0]}' is not one plain regression (it has bounds, lag choice, members or a scale)"
+        f"'{others[0]}' is not one plain, direct regression (as with bounds, lag choice or a scale)"
         if others
         else None
     )

@@ -122,7 +122,7 @@ class Case:
         return is_revised(self.actual[rows], self.final.y[rows]) or any(
             is_revised(one.regressors[rows], self.final.x(one.model)[rows])
             for one in self.pair.both
-            if one.regressors.shape[1]
+            if one.specification and one.regressors.shape[1]
         )
 
     def once(self, name: str, simulate: Callable[[], _T]) -> _T:

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rtdsm.comparison.contenders import Contender
-from rtdsm.forecasting.model import Spans, Window
-from rtdsm.text import listed
-from rtdsm.vintages.calendar import Flags, Frequency
+from rtdsm.forecasting.wording import window_text
+from rtdsm.text import counted, listed
+from rtdsm.vintages.calendar import Flags
 from rtdsm.vintages.matrix import Release
 
 REBASED = "REBASED"
 _FEWER_ROWS = 0.05
+_FEWEST_TO_JUDGE = 8
+_FAR = 2.5  # In median absolute deviations of the outcomes.
 
 
 def look_ahead(contenders: Sequence[Contender], scored: Flags) -> str:
@@ -60,6 +62,20 @@ def warnings(
             "rate, or the change in a log.",
         )
     for one in contenders:
+        late = one.forecasts.by_period(one.forecasts.days_late, one.calendar)
+        if (after := scored & (late > 0)).any():
+            yield (
+                f"{one.name} knew more",
+                f"KNEW MORE: {after.sum()} of {(scored & ~np.isnan(late)).sum()} forecasts of "
+                f"{one.name} come from a round dated after the origin's day, by up to "
+                f"{counted(int(late[after].max()), 'day')}. It knew more than the models did.",
+            )
+        if not one.forecaster.follows_information and _in_other_units(one, release, scored):
+            yield (
+                f"{one.name} in other units",
+                f"OTHER UNITS?: the forecasts of {one.name} are far from the outcomes in level "
+                "or in size. Check `holds`, and that they are of the same rate.",
+            )
         fixed = [m for m in one.regressions if m.window.scheme == "fixed" and m.terms]
         names = [name for model in fixed for name in model.variables]
         estimated = int(one.forecasts.origins[0])
@@ -69,6 +85,18 @@ def warnings(
                 f"{REBASED}: {share} forecasts of {one.name} apply a fixed window's coefficients "
                 "to regressors whose base year has since changed. Use growth rates.",
             )
+
+
+def _in_other_units(one: Contender, release: Release, scored: Flags) -> bool:
+    """As an index set against its growth, or an annual rate against a quarterly one."""
+    actual = one.outcomes.actual(one.forecasts.horizon, release)[0]
+    rows = scored & ~np.isnan(one.values + actual)
+    if rows.sum() < _FEWEST_TO_JUDGE:
+        return False
+    actual, values = actual[rows], one.values[rows]
+    usual = np.median(actual)
+    gap, spread = abs(np.median(values) - usual), np.median(np.abs(actual - usual))
+    return bool(gap > _FAR * spread and gap > abs(usual) / 2)
 
 
 def uneven_estimation(benchmark: Contender, model: Contender, scored: Flags) -> str:
@@ -96,23 +124,3 @@ def uneven_estimation(benchmark: Contender, model: Contender, scored: Flags) -> 
 def _windows(one: Contender) -> str:
     texts = {window_text(window, one.calendar.frequency) for window in one.windows}
     return listed(sorted(texts))
-
-
-def window_text(window: Window, frequency: Frequency) -> str:
-    parts = [f"a {window.scheme} window"]
-    if window.length:
-        parts.append(f"of {window.length}")
-    if window.start is not None:
-        parts.append(f"from {frequency.label(window.start)}")
-    if window.exclude:
-        parts.append(f"without {spans_text(window.exclude, frequency)}")
-    return " ".join(parts)
-
-
-def spans_text(spans: Spans, frequency: Frequency) -> str:
-    def words(first: int | None, last: int | None) -> str:
-        start = "the start" if first is None else frequency.label(first)
-        end = "the end" if last is None else frequency.label(last)
-        return start if start == end else f"{start} to {end}"
-
-    return listed(words(*span) for span in spans)

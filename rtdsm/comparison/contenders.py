@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from rtdsm.forecasters.base import Forecaster
 from rtdsm.forecasting.forecasts import Forecasts, build_design, make_forecasts
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model, Window
@@ -55,13 +56,17 @@ class Contender:
 
     name: str
     forecasts: Forecasts
-    specification: Specification | None  # None if any part came from elsewhere.
+    forecaster: Forecaster
     exercise: Exercise
     pitfalls: Pitfalls
 
     @property
     def outcomes(self) -> Outcomes:
         return self.pitfalls.outcomes
+
+    @cached_property
+    def specification(self) -> Specification | None:
+        return self.forecaster.specification
 
     @cached_property
     def regressions(self) -> tuple[Model, ...]:
@@ -76,7 +81,7 @@ class Contender:
 
     @property
     def variables(self) -> list[str]:
-        return list(dict.fromkeys(name for model in self.regressions for name in model.variables))
+        return self.forecaster.variables
 
     @property
     def longest_lag(self) -> int:
@@ -146,6 +151,10 @@ class Contender:
 
 def relate(benchmark: Contender, model: Contender) -> Relation:
     """Whether one's regressors span the other's, in every regression that each is made of."""
+    if _adds_its_extras(model, benchmark):
+        return "nested"
+    if _adds_its_extras(benchmark, model):
+        return "benchmark_larger"
     if not benchmark.regressions or not model.regressions:
         return "unknown"
     upward, downward = _spans(model, benchmark), _spans(benchmark, model)
@@ -154,6 +163,16 @@ def relate(benchmark: Contender, model: Contender) -> Relation:
     if upward or downward:
         return "nested" if upward else "benchmark_larger"
     return "non_nested"
+
+
+def _adds_its_extras(larger: Contender, smaller: Contender) -> bool:
+    """On its author's word, if the other model sees nothing that it does not, and no extra."""
+    refitting = larger.forecaster.refitting
+    if refitting is None or not smaller.forecaster.follows_information:
+        return False
+    formulas, target = larger.exercise.formulas, larger.exercise.target.variable
+    shared = [target, *(name for name in larger.variables if name not in refitting.extra)]
+    return all(any(formulas.is_made_from(v, one) for one in shared) for v in smaller.variables)
 
 
 def _spans(larger: Contender, smaller: Contender) -> bool:

@@ -35,6 +35,8 @@ def track_record_max(cases: Sequence[Case]) -> Joint:
 
 
 def placebo_obstacle(pairs: Sequence[Pair]) -> str | None:
+    if own_code := [p.model.name for p in pairs if not p.model.specification]:
+        return f"only their own code can estimate {listed(own_code)} again"
     if lacking := [p.model.name for p in pairs if p.relation == "same" or placebo.obstacle(p)]:
         return f"there is no outside predictor to redraw in {listed(lacking)}"
     return None

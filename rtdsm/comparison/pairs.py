@@ -13,6 +13,7 @@ from rtdsm.comparison.contenders import Contender, Settings, relate
 from rtdsm.comparison.episodes import Episode, deciding_episode
 from rtdsm.comparison.rows import SET_SEPARATOR, Row, Rows, Scoring, names_of
 from rtdsm.forecasting.model import as_spans
+from rtdsm.forecasting.wording import spans_text
 from rtdsm.inference.names import VERDICT_TESTS
 from rtdsm.inference.result import TestResult, inapplicable, mirrored
 
@@ -64,7 +65,7 @@ def _episode_columns(episode: Episode, test: str, turned: bool) -> Row:
     errors = errors.swapped() if turned else errors
     spans = as_spans(calendar.periods[episode.periods])
     return {
-        "episode": cautions.spans_text(spans, calendar.frequency),
+        "episode": spans_text(spans, calendar.frequency),
         "episode_share": episode.share,
         "mse_benchmark_without": float(errors.mse_benchmark),
         "mse_model_without": float(errors.mse_model),

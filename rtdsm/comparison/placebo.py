@@ -1,7 +1,7 @@
 """The model's test for nested pairs: make the forecasts again on made-up data with no content."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +51,8 @@ def obstacle(pair: Pair) -> str | None:
 def own_lag_obstacle(pair: Pair) -> str | None:
     if not obstacle(pair):
         return "the larger model adds outside predictors, which the placebo tests"
+    if not all(one.specification for one in pair.both):
+        return "it needs direct regressions that rtdsm can estimate again"
     if entangled := pair.additions().entangled:
         return f"{listed(entangled)} is made from the target, and is no sum of its lags"
     return None
@@ -72,11 +74,11 @@ def placebo_draws(case: Case) -> Floats:
     def blocks(targets: Ints) -> Iterator[_Block]:
         kept = case.additions.kept_periods
         paths = {name: np.where(kept, np.nan, case.additions.paths[name]) for name in equations}
-        larger = _larger(case, targets, paths)
+        larger = _refitted(case, targets, paths)
         for signs in _signs(case):
             moves = {name: equation.moves(signs) for name, equation in equations.items()}
             benchmark = pair.benchmark.values[targets, None]
-            yield _Block(benchmark, larger.forecasts(moves), np.zeros_like(benchmark))
+            yield _Block(benchmark, larger(moves), np.zeros_like(benchmark))
 
     return _mse_f(case, "placebo", blocks)
 
@@ -143,6 +145,22 @@ def _union(one: Contender) -> Model:
     return Model(tuple(terms), any(model.intercept for model in one.regressions))
 
 
+def _refitted(
+    case: Case, targets: Ints, paths: Mapping[str, Floats]
+) -> Callable[[Mapping[str, Floats]], Floats]:
+    """From the moves of a block of draws to the larger model's forecasts."""
+    one = case.pair.model
+    if (refitting := one.forecaster.refitting) is None:
+        return _larger(case, targets, paths).forecasts
+    one_draw = refitting.prepare(one.exercise, case.pair.horizon, targets, paths)
+
+    def each(moves: Mapping[str, Floats]) -> Floats:
+        draws = zip(*(move.T for move in moves.values()), strict=True)
+        return np.column_stack([one_draw(dict(zip(moves, one, strict=True))) for one in draws])
+
+    return each
+
+
 def _larger(case: Case, targets: Ints, moved: Mapping[str, Floats | None]) -> Counterfactual:
     one, specification = case.pair.model, case.additions.larger
     counterfactual = Counterfactual(one.exercise, specification, one.forecasts, targets, moved)
@@ -161,7 +179,10 @@ def _signs(case: Case) -> Iterator[Floats]:
     """From the target's first value, so that no other series of the study changes the draws."""
     additions = case.additions
     first = int(np.argmax(~np.isnan(additions.final.variables[additions.target])))
-    return made_up.signs(case.scored[-1] + 1, first, case.pair.settings.draws)
+    draws, refitting = case.pair.settings.draws, case.pair.model.forecaster.refitting
+    return made_up.signs(
+        case.scored[-1] + 1, first, replace(draws, count=refitting.draws) if refitting else draws
+    )
 
 
 def _mse_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> Floats:

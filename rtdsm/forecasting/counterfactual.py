@@ -13,8 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rtdsm.forecasting import lag_choice
-from rtdsm.forecasting.derived import scale_factors
-from rtdsm.forecasting.forecasts import Forecasts, build_design
+from rtdsm.forecasting.forecasts import Forecasts, build_design, scale_factors
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.specification import Specification
@@ -104,7 +103,7 @@ class _Regression:
         for column, term in enumerate(self._terms[: len(terms)]):
             if term and (path := moved.get(term[0])) is not None:
                 estimates = known.variables[term[0]][so_far]
-                reach[column] += _revision_slope(estimates, path, places[so_far] - term[1])
+                reach[column] += revision_slope(estimates, path, places[so_far] - term[1])
 
         for band in _slices(len(targets), _ORIGINS_PER_BAND):
             estimating = origins[band] if len(design.rows) > 1 else np.array([0])
@@ -159,7 +158,7 @@ class _Regression:
         return np.asarray(np.take_along_axis(refitted.forecasts, sizes[None], axis=0)[0])
 
 
-def _revision_slope(estimates: Floats, path: Floats, periods: Ints) -> float:
+def revision_slope(estimates: Floats, path: Floats, periods: Ints) -> float:
     """Of each origin's estimate of one of ``periods``, less the path, on the path."""
     gaps = estimates - path
     known = ~np.isnan(gaps)

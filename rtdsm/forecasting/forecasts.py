@@ -1,6 +1,8 @@
 """One model's forecasts at one horizon."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,7 @@ class Forecasts:
     n_estimation: Ints
     first_estimation: Ints  # The first target period among the estimation rows.
     lags: Ints  # The number that a criterion chose; 0 where none did.
+    days_late: Ints  # From the origin's day to that of a round made elsewhere.
     notes: dict[int, str]
     skipped: dict[int, str]
 
@@ -53,21 +56,34 @@ class Forecasts:
         """Forecasts with no regression of their own."""
         none = np.zeros_like(origins)
         empty = np.empty((len(origins), 0))
-        return cls(horizon, origins, values, empty, vintages, none, none, none, notes, skipped)
+        return cls(
+            horizon, origins, values, empty, vintages, none, none, none, none, notes, skipped
+        )
+
+    @classmethod
+    def joined(cls, shares: "Sequence[Forecasts]") -> "Forecasts":
+        """From jobs that each took some of the origins."""
+        order = np.argsort(np.concatenate([one.origins for one in shares]))
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(one, name) for one in shares])[order] for name in ARRAYS
+        }
+        return replace(shares[0], **arrays)
+
+
+ARRAYS = [f.name for f in fields(Forecasts) if f.name not in ("horizon", "notes", "skipped")]
 
 
 def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
     """Forecast directly: regress the target on the regressors of ``horizon`` periods before."""
-    calendar = exercise.panel.calendar
     known = gather(exercise, model, horizon)
-    if not len(known.origins):
-        origin, reason = next(iter(known.skipped.items()))
-        raise InputError(
-            f"no origin can make a forecast at horizon {horizon}. At origin "
-            f"{calendar.frequency.label(origin)}: {reason}. If the data come out later than the "
-            "origins assume, set `origin_day: end` or raise `data_lag`."
-        )
-    design = build_design(exercise, model, horizon, known)
+    return estimated(build_design(exercise, model, horizon, known), model, known, horizon)
+
+
+def estimated(
+    design: VintageDesign, model: Model, known: Knowledge, horizon: int, spacing: int | None = None
+) -> Forecasts:
+    """``spacing`` is the periods between a row's regressors and its target, if not the horizon."""
+    calendar = known.calendar
     if model.labels:
         _check(design, model, horizon, known.origins, calendar)
     vintages, notes = known.vintages, dict(known.borrowed)
@@ -81,7 +97,7 @@ def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
     shape = known.origins.shape
     values, lags = np.zeros(shape), np.zeros_like(known.origins)
     if model.criterion:
-        values, lags = choose_lags(design, model, known.variables, horizon)
+        values, lags = choose_lags(design, model, known.variables, spacing or horizon)
     elif model.labels:
         values = design.forecasts()
     return Forecasts(
@@ -93,6 +109,7 @@ def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
         n_estimation=np.broadcast_to(design.counts, shape),
         first_estimation=np.broadcast_to(calendar.first_period + design.rows.argmax(axis=1), shape),
         lags=lags,
+        days_late=np.zeros_like(known.origins),
         notes=notes,
         skipped=known.skipped,
     )
@@ -100,17 +117,43 @@ def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
 
 def build_design(exercise: Exercise, model: Model, horizon: int, known: Knowledge) -> VintageDesign:
     calendar = exercise.panel.calendar
-    newest = known.origins - calendar.data_lag - calendar.first_period
-    now = np.ones((len(newest), len(model.labels)))
-    for column, (name, lag) in enumerate(model.terms, start=model.intercept):
-        now[:, column] = known.variables[name][np.arange(len(newest)), newest - lag]
     # A fixed window is estimated once, on the first origin's vintage.
     estimating = slice(1 if model.window.scheme == "fixed" else None)
     variables = {name: values[estimating] for name, values in known.variables.items()}
     y = exercise.target.values(variables[exercise.target.variable], horizon)
     x = model.regressors(variables, y.shape, horizon)
     rows = model.window.rows(calendar.periods, horizon, known.through[estimating])
-    return VintageDesign(x, y, rows & ~np.isnan(y + x.sum(axis=-1)), now)
+    return VintageDesign(x, y, rows & ~np.isnan(y + x.sum(axis=-1)), known.regressors(model))
+
+
+def from_paths(paths: Floats, known: Knowledge, exercise: Exercise) -> Forecasts:
+    """From each origin's forecasts of the target's variable, for each period up to the horizon."""
+    target = exercise.target
+    values = target.of_path(np.column_stack([known.lagged(target.variable, 0), paths]))
+    made = Forecasts.unestimated(
+        paths.shape[1], known.origins, values, known.vintages, known.borrowed, known.skipped
+    )
+    return scaled(made, exercise)
+
+
+def scaled(forecasts: Forecasts, exercise: Exercise) -> Forecasts:
+    return replace(forecasts, values=forecasts.values * scale_factors(forecasts, exercise))
+
+
+def scale_factors(forecasts: Forecasts, exercise: Exercise) -> Floats:
+    """The target's scale, as each origin knew it."""
+    if (name := exercise.target.scale) is None:
+        return np.ones_like(forecasts.values)
+    calendar, origins = exercise.panel.calendar, forecasts.origins
+    newest = origins - calendar.data_lag
+    known = exercise.panel.variables(exercise.formulas, [name], forecasts.vintages, newest)[name]
+    factors = known[np.arange(len(origins)), newest - calendar.first_period]
+    if np.isnan(factors).any():
+        origin = calendar.frequency.label(origins[np.isnan(factors).argmax()])
+        raise InputError(
+            f"the target's scale, {name}, is missing at origin {origin}. Start `origins` later."
+        )
+    return np.asarray(factors)
 
 
 def _check(

@@ -1,14 +1,17 @@
 """Which data each origin may use."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from rtdsm.errors import InputError
 from rtdsm.forecasting.model import Model, Target
 from rtdsm.vintages.calendar import Flags, Floats, Ints
 from rtdsm.vintages.formulas import Formulas
-from rtdsm.vintages.panel import Panel
+from rtdsm.vintages.panel import Calendar, Panel
+from rtdsm.vintages.views import viewed
 
 Information: TypeAlias = Literal["real_time", "final", "target_vintage"]
 ShortVintage: TypeAlias = Literal["skip", "borrow_next"]
@@ -29,6 +32,7 @@ class Exercise:
 class Knowledge:
     """A model's variables at the origins that can make a forecast."""
 
+    calendar: Calendar
     origins: Ints
     vintages: Ints  # The newest vintage that each origin draws on.
     through: Ints  # The newest period that it sees.
@@ -36,8 +40,33 @@ class Knowledge:
     borrowed: dict[int, str]  # Why an origin uses the next vintage.
     skipped: dict[int, str]  # Why an origin makes no forecast.
 
+    @property
+    def newest(self) -> Ints:
+        """The place of each origin's lag 0 among the calendar's periods."""
+        return self.origins - self.calendar.data_lag - self.calendar.first_period
 
-def gather(exercise: Exercise, model: Model, horizon: int) -> Knowledge:
+    def some(self, rows: slice | Ints) -> "Knowledge":
+        return replace(
+            self,
+            origins=self.origins[rows],
+            vintages=self.vintages[rows],
+            through=self.through[rows],
+            variables={name: values[rows] for name, values in self.variables.items()},
+        )
+
+    def lagged(self, name: str, lag: int) -> Floats:
+        return self.variables[name][np.arange(len(self.origins)), self.newest - lag]
+
+    def regressors(self, model: Model) -> Floats:
+        """(origins, k): what each forecast starts from."""
+        now = np.ones((len(self.origins), len(model.labels)))
+        for column, term in enumerate(model.terms, start=model.intercept):
+            now[:, column] = self.lagged(*term)
+        return now
+
+
+def gather(exercise: Exercise, model: Model, horizon: int, also: Sequence[str] = ()) -> Knowledge:
+    """``also`` names variables that are wanted, though an origin can do without their newest."""
     panel, formulas = exercise.panel, exercise.formulas
     calendar = panel.calendar
     label = calendar.frequency.label
@@ -55,7 +84,7 @@ def gather(exercise: Exercise, model: Model, horizon: int) -> Knowledge:
 
     newest = origins - calendar.data_lag
     needs = list(dict.fromkeys([(exercise.target.variable, 0), *model.terms]))
-    names = list(dict.fromkeys(name for name, _ in needs))
+    names = list(dict.fromkeys([*(name for name, _ in needs), *also]))
     variables = panel.variables(formulas, names, vintages, through)
     lacking = _lacking(variables, needs, newest - calendar.first_period)
 
@@ -72,7 +101,7 @@ def gather(exercise: Exercise, model: Model, horizon: int) -> Knowledge:
             reason = f"short vintage: {label(vintages[row])} lacks {label(newest[row])} for "
             reason += " and ".join(short)
         else:
-            name, lag = absent[0]
+            name, lag = viewed(absent[0][0]) or absent[0]
             reason = f"{name} is missing for {label(newest[row] - lag)}"
         may_borrow = (
             exercise.short_vintage == "borrow_next" and vintages[row] < calendar.last_vintage
@@ -91,7 +120,17 @@ def gather(exercise: Exercise, model: Model, horizon: int) -> Knowledge:
     kept = ~np.isin(origins, list(skipped))
     variables = {name: values[kept] for name, values in variables.items()}
     skipped = dict(sorted(skipped.items()))
-    return Knowledge(origins[kept], vintages[kept], through[kept], variables, borrowed, skipped)
+    if not kept.any():
+        origin, reason = next(iter(skipped.items()))
+        raise InputError(
+            f"no origin can make a forecast at horizon {horizon}. At origin {label(origin)}: "
+            f"{reason}. If the data come out later than the origins assume, set "
+            "`origin_day: end` or raise `data_lag`, the study's or the late series' own. To use a "
+            "period before it is complete, give its series `incomplete: available`."
+        )
+    return Knowledge(
+        calendar, origins[kept], vintages[kept], through[kept], variables, borrowed, skipped
+    )
 
 
 def _lacking(variables: dict[str, Floats], needs: list[tuple[str, int]], newest: Ints) -> Flags:

@@ -9,6 +9,7 @@ import numpy as np
 from rtdsm.inference.realtime import Scheme
 from rtdsm.vintages.calendar import Flags, Floats, Ints
 from rtdsm.vintages.functions import rolling_sum, shift
+from rtdsm.vintages.views import term_name, viewed
 
 Form: TypeAlias = Literal["level", "change", "average", "average_change"]
 Criterion: TypeAlias = Literal["aic", "bic", "var_aic", "var_bic"]
@@ -43,6 +44,10 @@ class Target:
         """By target period: column ``s`` is what a forecast made with ``s − h`` aims at."""
         value = rolling_sum(y, horizon) / horizon if self.form.startswith("average") else y
         return value - shift(y, horizon) if self.form.endswith("change") else value
+
+    def of_path(self, paths: Floats) -> Floats:
+        """From rows that hold the variable's newest value and then each later period's."""
+        return self.values(paths, paths.shape[1] - 1)[:, -1]
 
 
 @dataclass(frozen=True)
@@ -84,8 +89,16 @@ class Model:
         return list(dict.fromkeys(variable for variable, _ in self.terms))
 
     @property
+    def lags_by_variable(self) -> dict[str, list[int]]:
+        """As a study gives them."""
+        found: dict[str, list[int]] = {}
+        for variable, lag in (viewed(term[0]) or term for term in self.terms):
+            found.setdefault(variable, []).append(lag)
+        return found
+
+    @property
     def labels(self) -> list[str]:
-        lags = [f"{name}(t-{lag})" if lag else f"{name}(t)" for name, lag in self.terms]
+        lags = [name if viewed(name) else term_name(name, lag) for name, lag in self.terms]
         return ["intercept", *lags] if self.intercept else lags
 
     def regressors(

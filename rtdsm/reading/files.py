@@ -14,6 +14,7 @@ from rtdsm.errors import InputError, concerning
 from rtdsm.reading import offices, shapes
 from rtdsm.reading.alfred_replies import is_json, read_saved_reply
 from rtdsm.reading.assembly import MAY_LOOK_AHEAD, Reading
+from rtdsm.reading.horizons import read_by_horizon
 from rtdsm.reading.local import RawFile, load_files
 from rtdsm.reading.long import read_long
 from rtdsm.reading.options import ReadOptions
@@ -95,7 +96,9 @@ def read_file(file: RawFile, options: ReadOptions, one_of_many: bool = False) ->
             return read_saved_reply(content, options)
         table = _only_table(content, options)
         vintage = table.headings(options).column_of("vintage")
-        if vintage is not None and vintage != table.key_column:
+        if by_horizon := read_by_horizon(table, options):
+            reading = by_horizon
+        elif vintage is not None and vintage != table.key_column:
             reading = read_long(table, vintage, options)
         elif is_wide(table, options):
             reading = read_wide(table, options)

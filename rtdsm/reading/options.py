@@ -35,6 +35,7 @@ class Columns(Strict):
     target: str | None = None
     origin: str | None = None
     forecast: str | None = None
+    horizon: str | None = None
 
     def heading(self, part: Part) -> str | None:
         heading: str | None = getattr(self, part) or getattr(self, OF_FORECASTS[part])
@@ -46,7 +47,9 @@ class Columns(Strict):
             if getattr(self, part) and getattr(self, twin):
                 raise ValueError(f"`{part}` and `{twin}` are one part. Give one of them.")
         named = [heading.casefold() for part in OF_FORECASTS if (heading := self.heading(part))]
-        named += [self.series.casefold()] if self.series else []
+        if self.horizon and self.heading("period"):
+            raise ValueError("`target` and `horizon` say the same. Give one of them.")
+        named += [heading.casefold() for heading in (self.series, self.horizon) if heading]
         if len(set(named)) < len(named):
             raise ValueError("one column cannot play two parts.")
         return self
@@ -99,3 +102,7 @@ class ReadOptions(Strict):
 
 class ForecastOptions(ReadOptions):
     of_forecasts: ClassVar[bool] = True
+
+    horizons_from: int | None = Field(
+        None, ge=0, le=1, description="In a table by horizon: that of the round's own period."
+    )

@@ -29,7 +29,7 @@ _IN_FORECASTS: dict[Part, list[str]] = {
 }
 # These often stand beside a whole date, as its pieces.
 _PIECES = ["quarter", "month", "year", "yyyy"]
-_HORIZONS = ("horizon", "forecasthorizon", "h", "step")
+HORIZON_NAMES = ("horizon", "forecasthorizon", "h", "step")
 PERIOD_NAMES = ["period", "target", *_SYNONYMS["period"], *_IN_FORECASTS["period"], *_PIECES]
 VINTAGE_NAMES = ["vintage", "origin", *_SYNONYMS["vintage"], *_IN_FORECASTS["vintage"]]
 _SAMPLED = 200
@@ -73,7 +73,7 @@ class Headings:
             if found := self._distinct([c for c in free if plain[c] in names], part):
                 if rank and part == "value" and self.options.of_forecasts:
                     # Beside other numbers, 'value' may well be the outturn.
-                    numeric = [c for c in free if plain[c] and plain[c] not in _HORIZONS]
+                    numeric = [c for c in free if plain[c] and plain[c] not in HORIZON_NAMES]
                     found = (
                         self._distinct([c for c in numeric if self._is_numeric(c)], part) or found
                     )

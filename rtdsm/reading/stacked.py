@@ -23,13 +23,22 @@ class Chosen(NamedTuple):
 
 
 def one_series(
-    table: Table, options: ReadOptions, vintage: int | None = None, end: int | None = None
+    table: Table,
+    options: ReadOptions,
+    vintage: int | None = None,
+    end: int | None = None,
+    beside: int | None = None,
 ) -> Chosen:
-    """The rows of the wanted series. A row's key is its codes in all that varies, joined by '.'."""
-    labels = [c for c in (table.key_column, table.subperiod_column, vintage) if c is not None]
+    """The rows of the wanted series. A row's key is its codes in all that varies, joined by '.'.
+
+    ``beside`` is one more column that tells a series' rows apart.
+    """
+    labels = [
+        c for c in (table.key_column, table.subperiod_column, vintage, beside) if c is not None
+    ]
     slots = list(zip(*map(table.cells, labels), strict=True))
     told = [table.headings(options).column_of("value")] if options.heading("value") else []
-    free = table.other_columns(vintage, end, *told)
+    free = table.other_columns(vintage, end, beside, *told)
     keys = _keys(table, options, free, slots, vintage is not None)
     if not keys:
         return Chosen(table, None, options.column, keys)

@@ -9,7 +9,7 @@ from typing import Any, cast
 from rtdsm.errors import InputError
 from rtdsm.reading.numbers import looks_numeric
 from rtdsm.reading.options import Part, ReadOptions
-from rtdsm.reading.parts import PERIOD_NAMES, Headings, find, headed, plain_name
+from rtdsm.reading.parts import PERIOD_NAMES, VINTAGE_NAMES, Headings, find, headed, plain_name
 from rtdsm.reading.sheets import Sheet, is_blank
 from rtdsm.vintages.labels import LabelError, Periods, read_periods
 from rtdsm.vintages.spelling import spell
@@ -106,7 +106,12 @@ class NoTableError(InputError):
 def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     filled = (i for i, row in enumerate(sheet.rows) if not all(map(is_blank, row)))
     top = list(islice(filled, _SEARCH_ROWS))
-    found = _by_setting(sheet, top, options) or _by_name(sheet, top) or _by_shape(sheet, top)
+    found = _by_setting(sheet, top, options) or _by_name(sheet, top, PERIOD_NAMES)
+    if options.of_forecasts:  # A table by horizon has rounds, and no periods.
+        found = found or _by_name(
+            sheet, top, [plain_name(options.heading("vintage")), *VINTAGE_NAMES]
+        )
+    found = found or _by_shape(sheet, top)
     if found is None:
         raise NoTableError(
             "no table was found. rtdsm looks for a header row above a column of periods such as "
@@ -139,12 +144,12 @@ def _width(row: Sequence[Any]) -> int:
     return sum(not is_blank(cell) for cell in row)
 
 
-def _by_name(sheet: Sheet, top: list[int]) -> tuple[int, int] | None:
+def _by_name(sheet: Sheet, top: list[int], names: list[str]) -> tuple[int, int] | None:
     """A header that names its column of periods. A title such as 'Date: ...' is narrower."""
     candidates = []
     for position, index in enumerate(top):
         row = sheet.rows[index]
-        if _width(row) > 1 and (column := find(row[:50], PERIOD_NAMES)) is not None:
+        if _width(row) > 1 and (column := find(row[:50], names)) is not None:
             below = top[position + 1 : position + 5]
             if any(not is_blank(sheet.rows[i][column]) for i in below):
                 candidates.append((_width(row), index, column))

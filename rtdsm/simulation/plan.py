@@ -74,7 +74,7 @@ class Plan:
         request = {"simulate": one.paper, "table": one.table, "file": file}
         packages = ["inference", "simulation", "forecasting"]
         if one.paper == STRESS:
-            packages += ["vintages", "comparison", "study"]
+            packages += ["vintages", "forecasters", "comparison", "study"]
         software = [code_hash(*packages), versions("numpy", "scipy")]
         return json.dumps({"request": request, **wildcards, "software": software})
 

@@ -11,10 +11,10 @@ from pydantic import Field, NonNegativeInt
 from rtdsm.errors import InputError
 from rtdsm.reading.local import RawFile
 from rtdsm.reading.options import Period
-from rtdsm.settings import AnyCase, Strict
+from rtdsm.settings import LONGEST_DATA_LAG, AnyCase, OriginDay, Strict
 from rtdsm.sources.delivery import Delivery
 from rtdsm.text import listed
-from rtdsm.vintages.calendar import DayRule
+from rtdsm.vintages.calendar import NamedDay
 from rtdsm.vintages.matrix import Matrix
 
 Identifier = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$", max_length=64)]
@@ -57,10 +57,16 @@ class Source(Strict):
     publication_lag: NonNegativeInt | None = Field(
         None, le=120, description="For a plain table: how many periods later a value is public."
     )
-    vintage_day: Annotated[DayRule | None, AnyCase] = Field(
+    vintage_day: Annotated[NamedDay | None, AnyCase] = Field(
         None, description="Count each vintage as public from the middle or the end of its period."
     )
     start: Period | None = Field(None, description="Leave out the periods before this one.")
+    data_lag: NonNegativeInt | None = Field(
+        None, le=LONGEST_DATA_LAG, description="Its own; 0 sees into the origin's own period."
+    )
+    origin_day: OriginDay | None = Field(
+        None, description="See it as it stood on an earlier day than the study's."
+    )
 
     @abstractmethod
     def key(self, study: str) -> str:

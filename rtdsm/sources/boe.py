@@ -1,11 +1,12 @@
-"""The UK vintages that the Bank of England ships in its forecast-evaluation package."""
+"""The UK vintages and forecasts in the Bank of England's forecast-evaluation package."""
 
 import warnings
+from typing import Any
 
 from rtdsm.errors import InputError
 from rtdsm.reading.files import read_file
 from rtdsm.reading.local import RawFile
-from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.options import ForecastOptions, ReadOptions
 from rtdsm.sources.delivery import Delivery
 from rtdsm.text import suggestion
 
@@ -15,36 +16,64 @@ _NOTE = (
 )
 
 
+_ROUNDS = "The package names each round by its quarter, so it counts as made in mid-quarter."
+
+
 def extract(identifier: str) -> RawFile:
+    data = _package().ForecastData()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # It warns about its own bundled table.
+        data.add_fer_outturns()
+    return _as_file(_levels(data.outturns, identifier), identifier)
+
+
+def extract_forecasts(identifier: str, forecaster: str) -> RawFile:
+    table = _package().data.loader.load_fer_forecasts()
+    rows = _one(_levels(table, identifier), "source", forecaster, "forecaster")
+    return _as_file(rows, f"{identifier}-forecasts")
+
+
+def _package() -> Any:
     try:
-        import forecast_evaluation
+        import forecast_evaluation.data.loader
     except ImportError:
         raise InputError(
             "the boe source needs the Bank of England's package. Install it with "
             "`pip install forecast-evaluation`, which is rtdsm's `boe` extra."
         ) from None
-    data = forecast_evaluation.ForecastData()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns about its own bundled table.
-        data.add_fer_outturns()
-    levels = data.outturns.query("metric == 'levels' and frequency == 'Q'")
-    rows = levels[levels["variable"] == identifier]
+    return forecast_evaluation
+
+
+def _levels(table: Any, identifier: str) -> Any:
+    levels = table.query("metric == 'levels' and frequency == 'Q'")
+    return _one(levels, "variable", identifier, "series")
+
+
+def _one(table: Any, column: str, wanted: str, what: str) -> Any:
+    rows = table[table[column] == wanted]
     if rows.empty:
-        known = sorted(levels["variable"].unique())
-        raise InputError(
-            f"the package has no series '{identifier}'. {suggestion(identifier, known)}"
-        )
+        known = sorted(table[column].unique())
+        raise InputError(f"the package has no {what} '{wanted}'. {suggestion(wanted, known)}")
+    return rows
+
+
+def _as_file(rows: Any, name: str) -> RawFile:
     # Its vintage dates are quarter ends that stand for that quarter's forecast round.
     table = rows.assign(
         period=rows["date"].dt.to_period("Q"), vintage=rows["vintage_date"].dt.to_period("Q")
     ).sort_values(["vintage", "period"])
-    location = f"Bank of England, forecast-evaluation {forecast_evaluation.__version__}"
+    location = f"Bank of England, forecast-evaluation {_package().__version__}"
     content = (
         table[["period", "vintage", "value"]].to_csv(index=False, lineterminator="\n").encode()
     )
-    return RawFile(f"{identifier}.csv", location, content)
+    return RawFile(f"{name}.csv", location, content)
 
 
 def read(file: RawFile) -> Delivery:
     matrix = read_file(file, ReadOptions(rows="complete", missing=())).matrix
     return Delivery(matrix, file.location, (file,), (_NOTE,))
+
+
+def read_forecasts(file: RawFile) -> Delivery:
+    matrix = read_file(file, ForecastOptions(missing=())).matrix
+    return Delivery(matrix, file.location, (file,), (_ROUNDS,))

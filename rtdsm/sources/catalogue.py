@@ -43,7 +43,7 @@ class Philadelphia(Source):
         from rtdsm.sources import philadelphia
 
         if not places.data_folders:
-            return self.read([philadelphia.download(self.id)])
+            return self.read([philadelphia.download(philadelphia.VINTAGES, f"{self.id}.xlsx")])
         if not (paths := self.local_files(places)):
             stem = re.sub(r"[qm]v([qm]d)$", r"[qm]v\1", self.id, flags=re.IGNORECASE)
             others = find_named(places.data_folders, rf"{stem}\.xlsx?")

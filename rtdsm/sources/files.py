@@ -4,14 +4,14 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import unquote, urlsplit
 
 from pydantic import AfterValidator, Field, field_serializer, field_validator
 
 from rtdsm.errors import InputError
 from rtdsm.reading.local import RawFile, expand, find_named, load_files, only_one
-from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.options import ForecastOptions, ReadOptions
 from rtdsm.sources import addresses
 from rtdsm.sources.base import Places, Source
 from rtdsm.sources.delivery import Delivery, deliver
@@ -32,7 +32,7 @@ class Table(Source, ReadOptions):
     def _key(self, place: str) -> str:
         if self.id:
             return f"file:{self.id}"
-        options = {k: v for k, v in self.recipe().items() if k in ReadOptions.model_fields}
+        options = {k: v for k, v in self.recipe().items() if k in ForecastOptions.model_fields}
         return place + "".join(f";{name}={value}" for name, value in sorted(options.items()))
 
     def selects_as(self, recipe: dict[str, Any]) -> bool:
@@ -98,16 +98,6 @@ class File(Table):
                 "file, or pass the file's folder as --data-dir."
             )
         return self.read(load_files(paths))
-
-
-class ForecastFile(File):
-    of_forecasts: ClassVar[bool] = True
-
-    def fetch(self, places: Places) -> Delivery:
-        given = self.model_dump(include=set(Source.model_fields), exclude_defaults=True)
-        for setting in given.keys() - {"vintage_day"}:
-            raise InputError(f"`{setting}` cannot apply to forecasts. Remove it.")
-        return super().fetch(places)
 
 
 class Url(Table):

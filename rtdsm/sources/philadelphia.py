@@ -1,4 +1,4 @@
-"""The Philadelphia Fed's Real-Time Data Set for Macroeconomists."""
+"""Downloads from the Philadelphia Fed, and its Real-Time Data Set for Macroeconomists."""
 
 import os
 import re
@@ -13,15 +13,26 @@ from rtdsm.sources import http
 from rtdsm.sources.delivery import Delivery, deliver
 from rtdsm.sources.web import is_cut_off
 
-DEFAULT_URL = (
-    "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/real-time-data"
-    "/data-files/xlsx"
-)
+DEFAULT_URL = "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data"
+VINTAGES = "real-time-data/data-files/xlsx"
 
 
-def download(identifier: str) -> RawFile:
-    name = f"{identifier}.xlsx"
-    url = f"{(os.environ.get('RTDSM_PHILADELPHIA_URL') or DEFAULT_URL).rstrip('/')}/{name}"
+def _address(folder: str, name: str) -> str:
+    """A mirror holds all the files in one folder."""
+    base = os.environ.get("RTDSM_PHILADELPHIA_URL") or f"{DEFAULT_URL}/{folder}"
+    return f"{base.rstrip('/')}/{name}"
+
+
+def download_if_there(folder: str, name: str) -> list[RawFile]:
+    url = _address(folder, name)
+    reply = http.get(url, is_cut_off=is_cut_off, way_out="Try again later.")
+    if reply.status != 200 or is_web_page(reply.content) or reply.content.startswith(ZIP_MAGIC):
+        return []
+    return [RawFile(name, http.without_credentials(url), reply.content)]
+
+
+def download(folder: str, name: str) -> RawFile:
+    url = _address(folder, name)
     by_hand = f"download {name} in a browser and pass its folder as --data-dir."
     reply = http.get(url, is_cut_off=is_cut_off, way_out=f"Try again later, or {by_hand}")
     address = http.without_credentials(url)

@@ -129,6 +129,9 @@ def _setup(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield "`data_lag` no longer holds outcomes back, so early releases may have changed."
     if keys := [key for key, value in after.items() if before[key] != value]:
         yield f"The study file changed in {listed(keys)}."
+    was = old.get("code", {})
+    if edited := [file for file, text in new["code"].items() if was.get(file, text) != text]:
+        yield f"The code changed in {listed(edited)}."
     yield from _software(old, new)
 
 

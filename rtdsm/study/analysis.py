@@ -1,6 +1,7 @@
 """A study's computations on its panel. The workflow's jobs and the Python interface share them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,13 +12,14 @@ from rtdsm.comparison.pairs import compare_pair
 from rtdsm.comparison.rows import Rows, Scoring
 from rtdsm.comparison.sets import compare_set
 from rtdsm.errors import InputError, concerning
-from rtdsm.forecasting.derived import bounded, combined, made_elsewhere, scaled
-from rtdsm.forecasting.forecasts import Forecasts, make_forecasts
+from rtdsm.forecasters.base import Forecaster, Task
+from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.forecasting.information import Exercise, Information
 from rtdsm.forecasting.model import Target
 from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.forecasting.pitfalls import Pitfalls
 from rtdsm.inference.result import Draws
+from rtdsm.study.forecasters import forecaster
 from rtdsm.study.schema import Study, forecasts_key
 from rtdsm.vintages.formulas import Formulas
 from rtdsm.vintages.matrix import Matrix
@@ -32,10 +34,16 @@ class Analysis:
     panel: Panel
     files: Mapping[str, Matrix] = field(default_factory=dict)  # Forecasts made elsewhere.
     made: dict[Key, Forecasts] = field(default_factory=dict)
+    code: Mapping[str, str] = field(default_factory=dict)  # The text of each Python file.
+    share: slice = field(default_factory=lambda: slice(None))
 
     @cached_property
     def formulas(self) -> Formulas:
         return self.study.formulas()
+
+    @cached_property
+    def forecasters(self) -> dict[str, Forecaster]:
+        return {name: forecaster(self.study, name, self.code) for name in self.study.models}
 
     @cached_property
     def outcomes(self) -> Outcomes:
@@ -70,43 +78,26 @@ class Analysis:
         return self.made[key]
 
     def _make(self, name: str, horizon: int, information: Information) -> Forecasts:
-        section, exercise = self.study.models[name], self.exercise(information)
-        if section.combine and section.of:
-            members = {
-                member: self.forecasts(member, horizon, information) for member in section.of
-            }
-            forecasts = combined(members, section.combine)
-        elif section.forecasts:
-            matrix = self.files[forecasts_key(name)]
-            if section.forecasts.vintage_day:
-                matrix = matrix.redated(section.forecasts.vintage_day)
-            forecasts = made_elsewhere(
-                matrix, exercise, horizon, self.study.day, section.holds == "variable"
-            )
-        else:
-            forecasts = make_forecasts(exercise, self.study.regression(name), horizon)
-        if section.is_regression or section.holds == "variable":
-            forecasts = scaled(forecasts, exercise)
-        return bounded(forecasts, section.bounds) if section.bounds else forecasts
+        one = self.forecasters[name]
+        members = {member: self.forecasts(member, horizon, information) for member in one.members}
+        file = self.files.get(forecasts_key(name))
+        return one.forecast(Task(self.exercise(information), horizon, members, file, self.share))
 
     def forecast_with_final(self, name: str) -> None:
         """Every horizon, and the same on final data, which the report sets beside them."""
+        one = self.forecasters[name]
         for horizon in self.study.horizons:
             self.forecasts(name, horizon)
-            if not self._from_elsewhere(name):
-                try:
+            if one.follows_information and one.repeatable:
+                # A diagnostic that cannot be made must not stop the study.
+                with suppress(InputError):
                     self.forecasts(name, horizon, "final")
-                except InputError:  # A diagnostic that cannot be made must not stop the study.
-                    continue
-
-    def _from_elsewhere(self, name: str) -> bool:
-        return any(self.study.models[part].forecasts for part in self.study.with_members([name]))
 
     def contender(self, name: str, horizon: int) -> Contender:
         return Contender(
             name,
             self.forecasts(name, horizon),
-            None if self._from_elsewhere(name) else self.study.specification(name),
+            self.forecasters[name],
             self.exercise(self.study.information),
             self.pitfalls,
         )
@@ -157,11 +148,23 @@ class Analysis:
             for horizon in self.study.horizons:
                 self.forecasts(name, horizon)
 
-    def check(self) -> None:
-        """Raise whatever error the study's data would cause later."""
+    def check(self) -> dict[str, float]:
+        """Raise whatever error the study's data would cause later.
+
+        A model that may be slow is tried at one origin. Returns the seconds that each took.
+        """
         vintages = self.panel.calendar.vintages
         for name in dict.fromkeys([self.study.target.variable, *self.study.revision_variables]):
             self.panel.variables(self.formulas, [name], vintages)
-        self.forecast_each()
+        slow = {}
+        for name, one in self.forecasters.items():
+            if one.repeatable:
+                for horizon in self.study.horizons:
+                    self.forecasts(name, horizon)
+            else:
+                with concerning(f"model '{name}'"):
+                    slow[name] = one.trial(self.exercise(self.study.information))
         for pair in self.study.pairs:
-            self.require_samples(pair)
+            if not slow.keys() & pair:
+                self.require_samples(pair)
+        return slow

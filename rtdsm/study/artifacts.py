@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,15 @@ import pyarrow.parquet as pq
 
 from rtdsm.archive import snapshot
 from rtdsm.archive.store import Arrival
-from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.forecasting.forecasts import ARRAYS, Forecasts
 from rtdsm.forecasting.information import Information
 from rtdsm.storage import write_atomically
 from rtdsm.vintages.calendar import Frequency
-from rtdsm.vintages.panel import Calendar, FirstEstimates, Panel
+from rtdsm.vintages.panel import Calendar, Edge, FirstEstimates, Panel
 
 _ABOUT = b"about"
 _FIRST = "first estimates of "  # No series can be named so.
-_ARRAYS = [f.name for f in fields(Forecasts) if f.name not in ("horizon", "notes", "skipped")]
+_WHOLE, _PARTIAL = "whole periods of ", "partial periods of "
 
 
 def _write(path: Path, table: Any, about: object) -> None:
@@ -49,12 +49,16 @@ def write_panel(path: Path, panel: Panel) -> None:
     columns = {name: [values.ravel()] for name, values in panel.series.items()}
     columns |= {_FIRST + name: [one.values.ravel()] for name, one in panel.first.items()}
     days = {name: one.days.astype(str).tolist() for name, one in panel.first.items()}
-    _write(path, pa.table(columns), [asdict(panel.calendar), days])
+    for name, edge in panel.edges.items():
+        columns |= {_WHOLE + name: [edge.whole.ravel()], _PARTIAL + name: [edge.partial.ravel()]}
+    lags = {name: edge.data_lag for name, edge in panel.edges.items()}
+    _write(path, pa.table(columns), [asdict(panel.calendar), days, lags])
 
 
 def read_panel(path: Path, series: Collection[str]) -> Panel:
-    about, days = _read(path, [])[1]
-    calendar = Calendar(**about | {"frequency": Frequency(about["frequency"])})
+    about, days, lags = _read(path, [])[1]
+    day = about["day"] if isinstance(about["day"], str) else tuple(about["day"])
+    calendar = Calendar(**about | {"frequency": Frequency(about["frequency"]), "day": day})
     scored = [name for name in days if name in series]
     table = _read(path, [*series, *(_FIRST + name for name in scored)])[0]
     arrays = {
@@ -65,12 +69,17 @@ def read_panel(path: Path, series: Collection[str]) -> Panel:
         name: FirstEstimates(arrays[_FIRST + name], np.array(days[name], dtype="datetime64[D]"))
         for name in scored
     }
-    return Panel(calendar, {name: arrays[name] for name in series}, first)
+    edges = {}
+    for name in lags.keys() & series:
+        both = _read(path, [_WHOLE + name, _PARTIAL + name])[0].columns
+        parts = (np.asarray(one[0].values).reshape(len(calendar.vintages), -1) for one in both)
+        edges[name] = Edge(lags[name], *parts)
+    return Panel(calendar, {name: arrays[name] for name in series}, first, edges)
 
 
 def write_forecasts(path: Path, made: Mapping[tuple[int, Information], Forecasts]) -> None:
     """One model's forecasts, a row for each horizon and information setting."""
-    columns = {name: [getattr(one, name).ravel() for one in made.values()] for name in _ARRAYS}
+    columns = {name: [getattr(one, name).ravel() for one in made.values()] for name in ARRAYS}
     about = [
         [*key, list(one.notes.items()), list(one.skipped.items())] for key, one in made.items()
     ]
@@ -81,8 +90,10 @@ def read_forecasts(path: Path) -> dict[tuple[int, Information], Forecasts]:
     table, about = _read(path)
     made = {}
     for row, (horizon, information, notes, skipped) in enumerate(about):
-        arrays = {name: np.asarray(table[name][row].values) for name in _ARRAYS}
-        arrays["regressors"] = arrays["regressors"].reshape(len(arrays["origins"]), -1)
+        arrays = {name: np.asarray(table[name][row].values) for name in ARRAYS}
+        count = len(arrays["origins"])
+        width = len(arrays["regressors"]) // max(count, 1)
+        arrays["regressors"] = arrays["regressors"].reshape(count, width)
         made[horizon, information] = Forecasts(
             horizon, **arrays, notes=dict(notes), skipped=dict(skipped)
         )

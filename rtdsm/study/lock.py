@@ -20,14 +20,18 @@ class Lock:
     study: Study
     snapshots: dict[str, str]
     content: dict[str, Any]
+    code: dict[str, str]
 
 
-def lock_content(study: Study, snapshots: Mapping[str, str]) -> dict[str, Any]:
+def lock_content(
+    study: Study, snapshots: Mapping[str, str], code: Mapping[str, str]
+) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "simulated": study.simulated,
         "study": study.resolved(),
         "snapshots": dict(snapshots),
+        "code": dict(code),
         "seed": study.seed,
         "packages": software(),
     }
@@ -45,9 +49,9 @@ def read_lock(path: Path) -> Lock:
             content = json.loads(decode(path.read_bytes()))
             require_format(int(content["format"]), FORMAT, "the lock file")
             study = locked_study(content)
-            return Lock(
-                study, {name: str(content["snapshots"][name]) for name in study.sources}, content
-            )
+            snapshots = {name: str(content["snapshots"][name]) for name in study.sources}
+            files = filter(None, (model.code_file for model in study.models.values()))
+            return Lock(study, snapshots, content, {f: str(content["code"][f]) for f in files})
         except InputError:
             raise
         except OSError as error:

@@ -1,13 +1,15 @@
 """What a study's reader must be told before its results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from rtdsm.comparison import cautions
 from rtdsm.forecasting.model import as_spans, within
+from rtdsm.forecasting.wording import spans_text
 from rtdsm.study.analysis import Analysis
-from rtdsm.text import counted
+from rtdsm.study.origins import published_beyond
+from rtdsm.text import counted, listed
 
 
 def warnings(analysis: Analysis) -> list[str]:
@@ -24,7 +26,59 @@ def warnings(analysis: Analysis) -> list[str]:
 
 def notes(analysis: Analysis) -> list[str]:
     """Settings that may not do what their author expects."""
-    return [*_on_release_1(analysis), *_on_exclusions(analysis)]
+    checks = (_on_release_1, _on_exclusions, _on_old_rounds, _on_unused_months)
+    return [note for check in checks for note in check(analysis)]
+
+
+def costs(analysis: Analysis, seconds: Mapping[str, float]) -> Iterator[str]:
+    """What placebos by refitting will take. ``seconds`` is each model's time for one origin."""
+    study, origins = analysis.study, len(analysis.panel.calendar.origins)
+    wanted = analysis.scoring.settings.wants("placebo")
+    for name, one in analysis.forecasters.items():
+        pairs = sum(name in pair for pair in study.pairs)
+        if one.refitting and wanted and pairs:
+            calls = one.refitting.draws * origins * pairs * len(study.horizons) * len(study.samples)
+            minutes = max(round(calls * seconds[name] / 60), 1)
+            yield (
+                f"The placebo test of '{name}' may call its function {calls:,} times: about "
+                f"{counted(minutes, 'minute')} on one core. Lower `refits` or remove `extra` to "
+                "shorten it."
+            )
+
+
+def _on_old_rounds(analysis: Analysis) -> Iterator[str]:
+    study, calendar = analysis.study, analysis.panel.calendar
+    frequency = study.frequency
+    for name in study.models:
+        made = analysis.forecasts(name, study.horizons[0])
+        dates = frequency.day(made.origins, calendar.day) + made.days_late.astype("timedelta64[D]")
+        if old := (frequency.containing(dates) < made.origins).sum():
+            yield (
+                f"{old} of {len(dates)} forecasts of {name} come from a round of the "
+                f"{frequency.noun} before their origin: a round dated after "
+                f"{frequency.day_text(study.day)} counts for the next origin. `round: last` "
+                f"counts it for its own {frequency.noun}."
+            )
+
+
+def _on_unused_months(analysis: Analysis) -> Iterator[str]:
+    study, edges, used = analysis.study, analysis.study.edges, dict[str, int]()
+    for name, section in study.models.items():
+        for variable in study.variables_of(name):
+            newest = min(section.regressors.get(variable, [edges.newest_lag(variable)]))
+            for series in edges.lateness(variable):
+                used[series] = min(newest, used.get(series, newest))
+    if not used.keys() <= analysis.files.keys():
+        return
+    beyond = published_beyond(study, analysis.files, analysis.panel)
+    unused = [n for n, lag in used.items() if n in beyond and lag >= 0 and np.median(beyond[n]) > 0]
+    if unused:
+        noun = study.frequency.noun
+        yield (
+            f"Most origins had {listed(unused)} for part of the {noun} after the target's newest, "
+            f"and no model uses that. To nowcast with it, give the series "
+            f"`data_lag: {study.data_lag - 1}` and `incomplete: available`, and a model lag -1."
+        )
 
 
 def _on_release_1(analysis: Analysis) -> Iterator[str]:
@@ -61,7 +115,7 @@ def _on_exclusions(analysis: Analysis) -> Iterator[str]:
             reached |= follows & ~excluded
             furthest = max(furthest, back)
     if reached.any():
-        spans = cautions.spans_text(as_spans(periods[reached]), study.frequency)
+        spans = spans_text(as_spans(periods[reached]), study.frequency)
         yield (
             f"`estimation.exclude` leaves rows out by their target. The rows for {spans} still "
             f"look back at excluded periods. To keep an outlier out altogether, end the span "

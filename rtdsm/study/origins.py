@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rtdsm.settings import day_rule
 from rtdsm.study.schema import Study
 from rtdsm.vintages.aggregation import Aggregation
 from rtdsm.vintages.alignment import Feed, Timing, align
+from rtdsm.vintages.calendar import Ints
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Panel
 
@@ -46,9 +48,22 @@ def _feeds(study: Study, data: Mapping[str, Matrix]) -> dict[str, Feed]:
             Aggregation(series.aggregate, series.holes, series.incomplete),
             series.publication_lag,
             study.period(series.start),
+            series.data_lag,
+            day_rule(series.origin_day),
         )
         for name, series in study.series.items()
     }
+
+
+def published_beyond(study: Study, data: Mapping[str, Matrix], panel: Panel) -> dict[str, Ints]:
+    """For each series with parts: how many of them each origin had past the target's newest."""
+    calendar, timing, found = panel.calendar, _timing(study), {}
+    for name, feed in _feeds(study, data).items():
+        own = feed.matrix.frequency
+        if own.months < study.frequency.months:
+            first = study.frequency.first_day(calendar.origins - study.data_lag + 1)
+            found[name] = feed.newest_public(timing, calendar.origins) - own.containing(first) + 1
+    return found
 
 
 def origin_table(study: Study, data: Mapping[str, Matrix], panel: Panel) -> pd.DataFrame:
@@ -60,23 +75,25 @@ def origin_table(study: Study, data: Mapping[str, Matrix], panel: Panel) -> pd.D
     origins = calendar.origins
     tables = []
     for name, feed in feeds.items():
-        known = ~np.isnan(panel.series[name][origins - calendar.first_vintage])
-        known &= calendar.periods <= origins[:, None] - study.data_lag
-        newest = np.where(known, calendar.periods, calendar.first_period).max(axis=1)
+        values = panel.edges[name].whole if name in panel.edges else panel.series[name]
+        periods, own = calendar.first_period + np.arange(values.shape[1]), feed.timed(timing)
+        known = ~np.isnan(values[origins - calendar.first_vintage])
+        known &= periods <= origins[:, None] - own.data_lag
+        newest = np.where(known, periods, calendar.first_period).max(axis=1)
         labels, dates = feed.matrix.labels, feed.matrix.dates
         rows = feed.rows(timing, origins)
         tables.append(
             pd.DataFrame(
                 {
                     "origin": frequency.labels(origins),
-                    "date": frequency.day(origins, study.day).astype(str),
+                    "date": frequency.day(origins, own.day).astype(str),
                     "series": name,
                     "vintage": np.where(rows >= 0, np.array(labels)[rows], ""),
                     "public_from": np.where(
                         (rows >= 0) & ~np.array(feed.matrix.unrevised), dates[rows].astype(str), ""
                     ),
                     "last_period": np.where(known.any(axis=1), frequency.labels(newest), ""),
-                    "short": (newest < origins - study.data_lag) | ~known.any(axis=1),
+                    "short": (newest < origins - own.data_lag) | ~known.any(axis=1),
                 }
             )
         )

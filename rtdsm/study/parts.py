@@ -1,6 +1,6 @@
 """The sections of a study file."""
 
-from typing import Annotated, Any, Literal, Self, TypeGuard
+from typing import Annotated, Literal, TypeGuard
 
 from pydantic import (
     AfterValidator,
@@ -9,10 +9,9 @@ from pydantic import (
     PlainSerializer,
     TypeAdapter,
     ValidationInfo,
-    model_validator,
 )
 
-from rtdsm.forecasting.model import Criterion, Form
+from rtdsm.forecasting.model import Form
 from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.longrun import KernelName
 from rtdsm.inference.names import TITLES
@@ -23,12 +22,10 @@ from rtdsm.settings import (
     MOST_PERIODS,
     AnyCase,
     Distinct,
-    Lags,
     Strict,
     as_list,
     whole,
 )
-from rtdsm.sources.files import ForecastFile
 from rtdsm.text import suggestion
 
 
@@ -37,12 +34,6 @@ def _release(given: object) -> object:
         return word
     what = f"a release. Give a whole number from 1 to {MOST_PERIODS}, first or final"
     return whole(given, 1, what)
-
-
-def _regressors(given: object) -> object:
-    if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):
-        return dict.fromkeys(given, 1)
-    return {} if given is None else given
 
 
 def _is_list(given: object) -> TypeGuard[list[object] | tuple[object, ...]]:
@@ -77,13 +68,6 @@ def _test_name(name: str) -> str:
     if name not in TITLES:
         raise ValueError(f"'{name}' is not a test. {suggestion(name, list(TITLES))}")
     return name
-
-
-def _forecast_file(given: object) -> object:
-    given = {"path": given} if isinstance(given, str) else given
-    if isinstance(given, dict):
-        return {"source": "file", "future_values": "keep", "rows": "complete"} | given
-    return given
 
 
 _Release = Annotated[
@@ -146,6 +130,9 @@ class Estimation(Strict):
         description="The number of rows in a rolling or fixed window.",
     )
     exclude: Spans = Field((), description="Spans of target periods to leave out.")
+    data: Annotated[Literal["vintage", "first_releases"], AnyCase] = Field(
+        "vintage", description="The origin's own vintage, or each row as it was first published."
+    )
 
     def over(self, study: "Estimation") -> "Estimation":
         """A model's own settings, with the study's for those that it leaves out."""
@@ -160,61 +147,6 @@ class Estimation(Strict):
         if self.scheme == "recursive" and self.window is not None:
             return "a recursive scheme has no `window`. Remove it, or set `scheme: rolling`."
         return None
-
-
-class ModelSection(Strict):
-    """A regression, a combination of other models, or forecasts made elsewhere."""
-
-    regressors: Annotated[
-        dict[str, Lags],
-        BeforeValidator(_regressors, json_schema_input_type=dict[str, Lags] | list[str] | None),
-    ] = Field({}, description="variable: n takes lags 0 to n-1; a list names the lags.")
-    intercept: bool = Field(
-        True, description="Without it and without regressors, the forecast is zero."
-    )
-    estimation: Estimation | None = Field(None, description="Where it differs from the study's.")
-    select_lags: Annotated[Criterion | None, AnyCase] = Field(
-        None, description="Choose the number of lags at each origin, up to those given."
-    )
-    bounds: tuple[float | None, float | None] | None = Field(
-        None, description="The lowest and highest forecast allowed; null leaves an end open."
-    )
-    combine: Annotated[Literal["mean", "median"] | None, AnyCase] = Field(
-        None, description="Combine the forecasts of the models under `of`."
-    )
-    of: Names | None = Field(None, description="The models to combine.")
-    forecasts: Annotated[
-        ForecastFile | None,
-        BeforeValidator(_forecast_file, json_schema_input_type=str | dict[str, Any] | None),
-    ] = Field(None, description="A file of forecasts made elsewhere: origin, target, forecast.")
-    holds: Annotated[Literal["target", "variable"] | None, AnyCase] = Field(
-        None, description="Whether that file forecasts the target itself or each period's variable."
-    )
-
-    @property
-    def is_regression(self) -> bool:
-        return self.combine is None and self.forecasts is None
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        of_regression = self.regressors or not self.intercept or self.estimation or self.select_lags
-        if (
-            sum(map(bool, [of_regression, self.combine or self.of, self.forecasts or self.holds]))
-            > 1
-        ):
-            raise ValueError(
-                "a model has `regressors`, `combine` or `forecasts`, and only one of them."
-            )
-        if bool(self.combine) != bool(self.of):
-            raise ValueError("`combine` (mean or median) and `of` (a list of models) go together.")
-        if self.holds and not self.forecasts:
-            raise ValueError("`holds` describes a file of `forecasts`, and there is none.")
-        if self.select_lags and not self.regressors:
-            raise ValueError("`select_lags` needs `regressors` with the most lags to try.")
-        lower, upper = self.bounds or (None, None)
-        if lower is not None and upper is not None and lower > upper:
-            raise ValueError("`bounds` are the lowest forecast and then the highest.")
-        return self
 
 
 class Comparison(Strict):

@@ -132,6 +132,11 @@ class Plan:
     def members(self, model: str) -> list[str]:
         return self.forecasts(self.workspace.study.models[self.models[model]].of or ())
 
+    def shares(self, model: str) -> list[str]:
+        """The outputs of the jobs that share a slow model's origins."""
+        jobs = self.workspace.study.models[self.models[model]].jobs
+        return [f"{self.results}/cache/shares/{model}/{n}.parquet" for n in range(jobs) if jobs > 1]
+
     def forecast_file(self, model: str) -> list[str]:
         name = self.models[model]
         return self.pointers(
@@ -168,14 +173,21 @@ class Plan:
             scored=self.workspace.study.scored_series,
         )
 
-    def forecast_settings(self, model: str) -> str:
-        name = self.models[model]
-        return job_settings(study=self.workspace.study.part([name]), model=name)
+    def _code(self, names: Iterable[str]) -> dict[str, str]:
+        files = (self.workspace.study.models[name].code_file for name in names)
+        return {file: self.workspace.code[file] for file in files if file}
+
+    def forecast_settings(self, model: str, share: str | None = None) -> str:
+        name, study = self.models[model], self.workspace.study
+        return job_settings(
+            study=study.part([name]), model=name, code=self._code([name]), share=share
+        )
 
     def comparison_settings(self, comparison: str) -> str:
         benchmarks, models = self.comparisons[comparison]
         study = self.workspace.study.part([*benchmarks, *models], keys=_TEST_KEYS)
-        return job_settings(study=study, benchmarks=benchmarks, models=models)
+        code = self._code([*benchmarks, *models])
+        return job_settings(study=study, benchmarks=benchmarks, models=models, code=code)
 
     def revision_settings(self) -> str:
         study = self.workspace.study
@@ -188,8 +200,9 @@ class Plan:
         return job_settings(study=self.workspace.study.resolved())
 
     def report_settings(self) -> str:
-        return job_settings(study=self.workspace.study.resolved(), warnings=self.older_copies)
+        study, code = self.workspace.study.resolved(), self.workspace.code
+        return job_settings(study=study, warnings=self.older_copies, code=code)
 
     def run_settings(self) -> str:
-        lock = self.workspace.lock
-        return job_settings(study=self.workspace.study.resolved(), lock=lock and lock.content)
+        study, lock, code = self.workspace.study, self.workspace.lock, self.workspace.code
+        return job_settings(study=study.resolved(), lock=lock and lock.content, code=code)

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rtdsm.archive.ledger import DeliveryEntry
-from rtdsm.comparison.cautions import spans_text, window_text
+from rtdsm.forecasting.wording import spans_text
 from rtdsm.reading.assembly import MAY_LOOK_AHEAD
 from rtdsm.report.content import Account, Content, Group, Results
 from rtdsm.software import software
+from rtdsm.sources.base import Source
+from rtdsm.storage import sha256
 from rtdsm.study import notices
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.schema import Study
@@ -54,7 +56,9 @@ def build_content(
         variable=study.target.variable,
         history=analysis.outcomes.history,
         calendar=analysis.panel.calendar,
-        models={name: _model(study, name) for name in study.models},
+        models={
+            name: f"{one.describe(study.frequency)}." for name, one in analysis.forecasters.items()
+        },
         facts=_facts(analysis),
         provenance=pd.DataFrame(
             [_provenance(study, name, entry) for name, entry in snapshots.items()]
@@ -84,40 +88,9 @@ def _target(study: Study) -> str:
     }[study.target.form] + f", times {study.target.scale}" * bool(study.target.scale)
 
 
-def _model(study: Study, name: str) -> str:
-    section = study.models[name]
-    if section.forecasts:
-        text = f"Forecasts made elsewhere, from {section.forecasts.path}"
-    elif section.combine:
-        text = f"The {section.combine} of {listed(section.of or ())}"
-    elif not (section.regressors or section.intercept):
-        text = "A forecast of zero"
-    else:
-        terms = ["an intercept"] * section.intercept + [
-            f"{variable} (lag{'s' * (len(lags) > 1)} {_lags(lags)})"
-            for variable, lags in section.regressors.items()
-        ]
-        window = window_text(study.regression(name).window, study.frequency)
-        text = f"Least squares on {listed(terms, 20)}; {window}"
-        text += (
-            f"; lags chosen by {str(section.select_lags).upper().replace('_', ' ')} at each origin"
-            * bool(section.select_lags)
-        )
-    for bound, side in zip(section.bounds or (), ["below", "above"], strict=False):
-        text += "" if bound is None else f"; bounded {side} at {bound:g}"
-    return f"{text}."
-
-
-def _lags(lags: tuple[int, ...]) -> str:
-    unbroken = len(lags) > 2 and lags[-1] - lags[0] == len(lags) - 1
-    return f"{lags[0]} to {lags[-1]}" if unbroken else ", ".join(map(str, lags))
-
-
 def _facts(analysis: Analysis) -> dict[str, str]:
     study, calendar, tests = analysis.study, analysis.panel.calendar, analysis.study.tests
-    label, noun = study.frequency.label, study.frequency.noun
-    middle = "the month" if study.frequency.months == 1 else f"the {noun}'s middle month"
-    day = f"the last day of the {noun}" if study.day == "end" else f"the 15th of {middle}"
+    label, day = study.frequency.label, study.frequency.day_text(study.day)
     bandwidth = "2(h − 1)" if tests.bandwidth is None else tests.bandwidth
     moments = "each sample's end" if tests.moments == "sample" else "the last origin"
     facts = {
@@ -137,6 +110,10 @@ def _facts(analysis: Analysis) -> dict[str, str]:
             f"{tests.kernel} kernel, bandwidth {bandwidth}; final data to {moments}; "
             f"{tests.draws:,} draws; seed {study.seed}"
         ),
+        "Code": "; ".join(
+            f"{file} (SHA-256 {sha256(text.encode())[:16]}…, kept in the lock file)"
+            for file, text in analysis.code.items()
+        ),
         "Software": ", ".join(f"{name} {version}" for name, version in software().items()),
     }
     return {term: text for term, text in facts.items() if text}
@@ -144,8 +121,7 @@ def _facts(analysis: Analysis) -> dict[str, str]:
 
 def _provenance(study: Study, name: str, entry: DeliveryEntry) -> dict[str, str]:
     source = study.sources[name]
-    settings = ("aggregate", "holes", "incomplete", "publication_lag", "vintage_day", "start")
-    used = source.model_dump(include=set(settings), exclude_defaults=True)
+    used = source.model_dump(include={*Source.model_fields, "round"}, exclude_defaults=True)
     return {
         "Series": f"{name} ({entry['series']})",
         "From": entry["location"],

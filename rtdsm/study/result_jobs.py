@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.archive.runs import LOCK_FILE, record_run
 from rtdsm.archive.store import Archive
+from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.job import Job
 from rtdsm.report.files import save_parquet, save_table
 from rtdsm.storage import readable_json, write_atomically
@@ -29,10 +30,29 @@ def build_origins(job: Job) -> None:
 
 
 def make_forecasts(job: Job) -> None:
+    if shares := list(map(artifacts.read_forecasts, job.inputs("shares"))):
+        joined = {key: Forecasts.joined([one[key] for one in shares]) for key in shares[0]}
+        artifacts.write_forecasts(job.output("forecasts"), joined)
+    else:
+        _forecast(job, slice(None))
+
+
+def share_forecasts(job: Job) -> None:
+    """Every n-th origin, so that each job has as many long histories as short ones."""
+    jobs = job.settings["study"]["models"][job.settings["model"]]["jobs"]
+    _forecast(job, slice(int(job.settings["share"]), None, jobs))
+
+
+def _forecast(job: Job, share: slice) -> None:
     name = job.settings["model"]
-    analysis = open_analysis(job, job.settings["study"]["models"][name]["of"] or ())
+    members = job.settings["study"]["models"][name]["of"] or ()
+    analysis = replace(open_analysis(job, members), share=share)
     analysis.forecast_with_final(name)
-    made = {key[1:]: forecasts for key, forecasts in analysis.made.items() if key[0] == name}
+    made = {
+        (horizon, information): forecasts
+        for (model, horizon, information), forecasts in analysis.made.items()
+        if model == name
+    }
     artifacts.write_forecasts(job.output("forecasts"), made)
 
 
@@ -67,7 +87,7 @@ def record_results(job: Job) -> None:
     """Write the lock file, keep the run in the archive, and work out what changed."""
     archive, study = Archive.of(Path.cwd()), Study.of(job.settings["study"])
     snapshots = {name: entry["snapshot"] for name, entry in snapshot_entries(job).items()}
-    lock = lock_content(study, snapshots)
+    lock = lock_content(study, snapshots, job.settings["code"])
     files = {path.name: path.read_bytes() for path in job.inputs("kept")} | {
         LOCK_FILE: readable_json(lock)
     }
@@ -88,7 +108,8 @@ def open_analysis(job: Job, forecast: Sequence[str] = ()) -> Analysis:
         for name, path in zip(forecast, job.inputs("forecasts"), strict=True)
         for key, forecasts in artifacts.read_forecasts(path).items()
     }
-    return Analysis(study, artifacts.read_panel(job.input("panel"), study.series), _data(job), made)
+    panel = artifacts.read_panel(job.input("panel"), study.series)
+    return Analysis(study, panel, _data(job), made, job.settings.get("code", {}))
 
 
 def snapshot_entries(job: Job, name: str = "snapshots") -> dict[str, DeliveryEntry]:

@@ -15,6 +15,7 @@ from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import relate
 from rtdsm.comparison.rows import SET_SEPARATOR, Row, names_of
 from rtdsm.errors import InputError
+from rtdsm.forecasting.model import Model
 from rtdsm.inference.result import NotApplicableError, rejects, upper_tail
 from rtdsm.study import tables
 from rtdsm.study.analysis import Analysis
@@ -43,6 +44,8 @@ def check_table(analysis: Analysis, rotations: int, progress: Progress = iter) -
 def _checks(analysis: Analysis) -> Iterator["_Check"]:
     for names in analysis.study.pairs:
         for horizon in analysis.study.horizons:
+            if not all(analysis.forecasters[name].specification for name in names):
+                continue
             benchmark, model = (analysis.contender(name, horizon) for name in names)
             pair = Pair(benchmark, model, relate(benchmark, model), analysis.scoring.settings)
             cell = next(analysis.scoring.cells(model))
@@ -110,7 +113,7 @@ class _Check:
         """A predictor becomes a series of its own, since the target may be made from it too."""
         study = self.analysis.study
         longest = max(map(len, [*study.series, *study.variables]))
-        return {name: f"rotated_{name}".ljust(longest + 1, "_") for name in self.paths}
+        return {name: f"rotated_{i}".ljust(longest + 1, "_") for i, name in enumerate(self.paths)}
 
     @cached_property
     def study(self) -> Study:
@@ -119,19 +122,19 @@ class _Check:
             [one.name for one in pair.both], keys=["releases", "samples", "tests", "seed"]
         )
         given["series"] |= {name: {"source": "python"} for name in self.renamed.values()}
+        regressions = {name: whole.regression(name) for name in given["models"]}
         if (rewritten := self.case.additions.larger) != pair.model.specification:
             if rewritten.regression is None:
                 raise InputError(
                     f"'{pair.model.name}' cannot be rotated, since its members hold the "
                     "benchmark's regressors only in parts. Give them those regressors."
                 )
-            terms = rewritten.regression.terms
-            given["models"][pair.model.name]["regressors"] = {
-                name: [lag for other, lag in terms if other == name] for name, _ in terms
-            }
-        for model in given["models"].values():
-            regressors = model["regressors"].items()
-            model["regressors"] = {self.renamed.get(name, name): lags for name, lags in regressors}
+            regressions[pair.model.name] = rewritten.regression
+        for name, model in regressions.items():
+            terms = tuple(
+                (self.renamed.get(variable, variable), lag) for variable, lag in model.terms
+            )
+            given["models"][name]["regressors"] = Model(terms).lags_by_variable
         sample = next(iter(whole.samples))
         return Study.of(
             given

@@ -10,17 +10,26 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, field_validator, mo
 
 from rtdsm.forecasting import model as forecasting
 from rtdsm.forecasting.information import Information, ShortVintage
-from rtdsm.forecasting.specification import Specification
 from rtdsm.reading.options import Period
-from rtdsm.settings import AnyCase, Strict, as_list, validated
+from rtdsm.settings import (
+    LONGEST_DATA_LAG,
+    AnyCase,
+    OriginDay,
+    Strict,
+    as_list,
+    day_rule,
+    validated,
+)
 from rtdsm.sources.base import Source
 from rtdsm.sources.catalogue import AnySource
 from rtdsm.sources.files import Table
+from rtdsm.study import checks
+from rtdsm.study.edges import Edges
+from rtdsm.study.models import ModelSection
 from rtdsm.study.parts import (
     Comparison,
     Estimation,
     Horizons,
-    ModelSection,
     Releases,
     Report,
     Revisions,
@@ -35,6 +44,7 @@ from rtdsm.vintages.formulas import Formulas
 from rtdsm.vintages.spelling import parse_period
 
 _FORECAST_KEYS = {"frequency", "target", "horizons", "information", "short_vintage", "origin_day"}
+_EDGE_KEYS = {"data_lag", "incomplete"}
 
 
 def _target(given: object) -> object:
@@ -70,10 +80,12 @@ class Study(Strict):
         Estimation(), description="The sample that estimates each model."
     )
     origins: Span = Field((None, None), description="The first and last vintage that forecast.")
-    origin_day: Annotated[DayRule | None, AnyCase] = Field(
+    origin_day: OriginDay | None = Field(
         None, description="When in its period an origin falls: mid for quarters, else end."
     )
-    data_lag: int = Field(1, ge=1, le=24, description="Origin v uses data through v - data_lag.")
+    data_lag: int = Field(
+        1, ge=1, le=LONGEST_DATA_LAG, description="Origin v uses data through v - data_lag."
+    )
     lag_outcomes: bool = Field(
         False, description="Hold outcomes back by data_lag too, as lock files of format 1 did."
     )
@@ -147,24 +159,19 @@ class Study(Strict):
             ):
                 raise ValueError(f"two different series have the id '{source.id}'. Change one.")
         self.formulas()
+        if problem := checks.day_problem(self.origin_day, self.frequency):
+            raise ValueError(f"origin_day: {problem}")
         known = [*self.series, *self.variables]
         _require("target", self.target.variables, known, "series or variable")
         _require("revisions.variables", self.revisions.variables or (), known, "series or variable")
+        for name in self.series:
+            if problem := checks.series_problem(self, name):
+                raise ValueError(f"series '{name}': {problem}")
         for name, model in self.models.items():
-            _require(f"model '{name}'", model.regressors, known, "series or variable")
+            _require(f"model '{name}'", self.variables_of(name), known, "series or variable")
             _require(f"model '{name}'", model.of or (), list(self.models), "model")
-            if model.is_regression and (problem := self.estimation_of(name).problem()):
+            if problem := checks.model_problem(self, name):
                 raise ValueError(f"model '{name}': {problem}")
-            if (
-                model.forecasts
-                and model.holds is None
-                and (self.target.form != "level" or self.target.scale)
-            ):
-                raise ValueError(
-                    f"model '{name}': say what its file forecasts. `holds: variable` is each "
-                    f"period's {self.target.variable}; `holds: target` is already its "
-                    f"{self.target.form}."
-                )
         try:
             graphlib.TopologicalSorter({n: m.of or () for n, m in self.models.items()}).prepare()
         except graphlib.CycleError as error:
@@ -183,7 +190,21 @@ class Study(Strict):
         return self
 
     def formulas(self) -> Formulas:
-        return Formulas(self.variables, self.series)
+        rules = {rule_key(n): m.rule for n, m in self.models.items() if isinstance(m.rule, str)}
+        return Formulas(self.variables | rules, self.series)
+
+    def variables_of(self, model: str) -> list[str]:
+        """The series and variables that a model names."""
+        section = self.models[model]
+        if isinstance(section.rule, str):
+            return self.formulas().named_by(rule_key(model))
+        if section.python:
+            return list(section.uses or [self.target.variable])
+        return list(section.regressors)
+
+    @property
+    def edges(self) -> Edges:
+        return Edges(self.series, self.formulas(), self.data_lag)
 
     def period(self, label: str | None) -> int | None:
         return None if label is None else parse_period(label, self.frequency)
@@ -199,7 +220,7 @@ class Study(Strict):
 
     @property
     def day(self) -> DayRule:
-        return self.origin_day or self.frequency.usual_day
+        return day_rule(self.origin_day) or self.frequency.usual_day
 
     @property
     def simulated(self) -> bool:
@@ -234,7 +255,7 @@ class Study(Strict):
 
     @property
     def revision_variables(self) -> list[str]:
-        regressors = [name for model in self.models.values() for name in model.regressors]
+        regressors = [name for model in self.models for name in self.variables_of(model)]
         return list(self.revisions.variables or dict.fromkeys([self.target.variable, *regressors]))
 
     def estimation_of(self, name: str) -> Estimation:
@@ -246,6 +267,8 @@ class Study(Strict):
         terms = [(variable, lag) for variable, lags in section.regressors.items() for lag in lags]
         if section.select_lags:
             terms.sort(key=lambda term: term[1])
+        if any(series.data_lag is not None for series in self.series.values()):
+            terms = [self.edges.term(*term) for term in terms]
         window = forecasting.Window(
             estimation.scheme,
             self.period(estimation.start),
@@ -253,14 +276,6 @@ class Study(Strict):
             self.periods(estimation.exclude),
         )
         return forecasting.Model(tuple(terms), section.intercept, window, section.select_lags)
-
-    def specification(self, name: str) -> Specification:
-        """Of a model with no part that was made elsewhere."""
-        section = self.models[name]
-        if section.combine and section.of:
-            members = tuple(map(self.specification, section.of))
-            return Specification(None, members, section.combine, section.bounds)
-        return Specification(self.regression(name), bounds=section.bounds)
 
     def with_members(self, names: Iterable[str]) -> list[str]:
         """``names`` and all the models that they combine, each after its members."""
@@ -284,10 +299,16 @@ class Study(Strict):
     ) -> dict[str, Any]:
         """A smaller study with only what one job needs, so that nothing else can make it rerun."""
         whole, models = self.resolved(), self.with_members(models)
-        regressors = [variable for name in models for variable in self.models[name].regressors]
+        regressors = [variable for name in models for variable in self.variables_of(name)]
         needed = set(self.formulas().needed_for([*self.target.variables, *regressors, *variables]))
-        return {key: value for key, value in whole.items() if key in _FORECAST_KEYS | set(keys)} | {
-            "series": {name: {"source": "python"} for name in sorted(needed & set(self.series))},
+        keys = _FORECAST_KEYS | {"data_lag", *keys}
+        if any(self.models[name].python for name in models):
+            keys.add("seed")
+        return {key: value for key, value in whole.items() if key in keys} | {
+            "series": {
+                name: {"source": "python", **self.series[name].model_dump(include=_EDGE_KEYS)}
+                for name in sorted(needed & set(self.series))
+            },
             "variables": {
                 name: self.variables[name] for name in sorted(needed & set(self.variables))
             },
@@ -298,6 +319,11 @@ class Study(Strict):
 def forecasts_key(model: str) -> str:
     """What a model's file of forecasts is called among the sources; no series can be named so."""
     return f"forecasts of {model}"
+
+
+def rule_key(model: str) -> str:
+    """What a model's rule is called among the variables; no other can be named so."""
+    return f"the rule of {model}"
 
 
 def _require(place: str, names: Iterable[str], known: list[str], kind: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from rtdsm.errors import InputError, concerning
 from rtdsm.sources.base import Places
 from rtdsm.sources.files import File, Table
 from rtdsm.storage import canonical_json, file_sha256, write_atomically
+from rtdsm.study.code import read_code, runs_code
 from rtdsm.study.identity import Identities
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import Lock, lock_content, read_lock
@@ -55,6 +57,10 @@ class Workspace:
     @property
     def results(self) -> Path:
         return self.folder / "results" / self.study.name
+
+    @cached_property
+    def code(self) -> dict[str, str]:
+        return self.lock.code if self.lock else read_code(self.study, self.places.study_folder)
 
     def identities(self) -> Identities:
         return Identities(self.archive, self.study, self.places.study_folder)
@@ -99,15 +105,23 @@ class Workspace:
         held = self.snapshots()
         return [name for name in self.study.sources if name not in held]
 
-    def check(self) -> None:
-        """Try the study on its data, so that a mistake is met before any job starts."""
+    def check(self) -> list[str]:
+        """Try the study on its data, so that a mistake is met before any job starts.
+
+        Returns what must be said of the time that it will take.
+        """
         snapshots = {name: entry["snapshot"] for name, entry in self.snapshots().items()}
         passed = self.results / "cache" / "checked"
-        state = canonical_json(lock_content(self.study, snapshots))
+        state = canonical_json(lock_content(self.study, snapshots, self.code))
         if passed.exists() and passed.read_bytes() == state:
-            return
-        self.analysis().check()
-        write_atomically(passed, state)
+            return []
+        from rtdsm.study.notices import costs
+
+        analysis = self.analysis()
+        told = list(costs(analysis, analysis.check()))
+        if not told:  # A cost is stated at every start, since the last may have been cut short.
+            write_atomically(passed, state)
+        return told
 
     def analysis(self) -> "Analysis":
         """The study on its archived data."""
@@ -117,7 +131,7 @@ class Workspace:
 
         entries = self.snapshots().items()
         data = {name: self.archive.load(entry["snapshot"]) for name, entry in entries}
-        return Analysis(self.study, build_panel(self.study, data), data)
+        return Analysis(self.study, build_panel(self.study, data), data, code=self.code)
 
     def require_own_data(self) -> None:
         """Two folders' studies may share a name and a file's name, and mean other data."""
@@ -162,7 +176,8 @@ class Workspace:
         return None if same else paths[0]
 
     def first_notices(self) -> Iterator[str]:
-        """What must be said before some series is archived for the first time."""
+        """What must be said before code runs, or a series is archived for the first time."""
+        yield from runs_code(self.code)
         known = self.identities()
         publishers = {key.partition(":")[0] for key in known.latest}
         new = [

@@ -23,7 +23,7 @@ class Aggregation:
     def apply(self, values: Floats, parts: int) -> Floats:
         """Combine each run of ``parts`` columns into one."""
         if self.holes == "interpolate":
-            values = _interpolate(values)
+            values = interpolate(values)
         if parts == 1:
             return values
         grouped = values.reshape(len(values), -1, parts)
@@ -39,7 +39,14 @@ class Aggregation:
         return np.asarray(mean * parts if self.method == "sum" else mean)
 
     def apply_to_days(
-        self, values: Floats, days: Days, dense: Dense, periods: Ints, frequency: Frequency
+        self,
+        values: Floats,
+        days: Days,
+        dense: Dense,
+        periods: Ints,
+        frequency: Frequency,
+        *,
+        partial: bool = False,
     ) -> Floats:
         """Combine columns of consecutive ``days``, which reach a period beyond each end.
 
@@ -68,7 +75,7 @@ class Aggregation:
             )
             if present[:, ~np.is_busday(days)].sum() > present.sum() / 5:
                 after, usual = newest + np.timedelta64(1, "D"), np.diff(edges).astype(float)
-        complete = (before < begin) & (after >= beyond) & (2 * count >= usual)
+        complete = (before < begin) & (after >= beyond) & (2 * count >= usual) & (not partial)
 
         if self.method == "last":
             latest = np.maximum.accumulate(np.where(present, np.arange(len(days)), 0), axis=1)
@@ -78,10 +85,10 @@ class Aggregation:
             if self.method == "sum":
                 result = np.where(complete, total, result * usual)
         result = np.where(complete if self.incomplete == "missing" else count > 0, result, np.nan)
-        return _interpolate(result) if self.holes == "interpolate" else result
+        return interpolate(result) if self.holes == "interpolate" else result
 
 
-def _interpolate(values: Floats) -> Floats:
+def interpolate(values: Floats) -> Floats:
     filled = values.copy()
     for row in filled:
         known = np.flatnonzero(~np.isnan(row))

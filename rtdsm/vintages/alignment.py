@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.vintages.aggregation import Aggregation
+from rtdsm.vintages.aggregation import Aggregation, interpolate
 from rtdsm.vintages.calendar import DayRule, Days, Dense, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix, blank
-from rtdsm.vintages.panel import Calendar, FirstEstimates, Panel
+from rtdsm.vintages.panel import Calendar, Edge, FirstEstimates, Panel
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,12 @@ class Feed:
     aggregation: Aggregation = field(default_factory=Aggregation)
     publication_lag: int | None = None  # For plain tables, in their own periods.
     start: int | None = None
+    data_lag: int | None = None  # If it is not the study's.
+    day: DayRule | None = None  # Likewise.
+
+    def timed(self, timing: Timing) -> Timing:
+        data_lag = timing.data_lag if self.data_lag is None else self.data_lag
+        return replace(timing, day=self.day or timing.day, data_lag=data_lag)
 
     @property
     def _lag(self) -> int:
@@ -42,7 +49,7 @@ class Feed:
 
     def origin_span(self, timing: Timing) -> tuple[int, int]:
         """The first and last origins that this series can serve."""
-        matrix, frequency = self.matrix, timing.frequency
+        matrix, frequency, timing = self.matrix, timing.frequency, self.timed(timing)
         if self.publication_lag is None:
             return (
                 matrix.first_origin(frequency, timing.day),
@@ -57,20 +64,57 @@ class Feed:
         """The series' own vintage in force at each of the study's; −1 for none."""
         if self.publication_lag is not None:
             return np.zeros_like(vintages)
-        return self.matrix.rows_known_at(timing.frequency, vintages, timing.day)
+        return self.matrix.rows_known_at(timing.frequency, vintages, self.timed(timing).day)
+
+    def newest_public(self, timing: Timing, vintages: Ints) -> Ints:
+        """The last of its own periods that was out at each."""
+        matrix = self.matrix
+        last = np.where(np.isnan(matrix.values), matrix.first_period, matrix.periods).max(axis=1)
+        rows = self.rows(timing, vintages)
+        newest = np.where(rows >= 0, last[rows], matrix.first_period)
+        if self.publication_lag is None:
+            return newest
+        days = timing.frequency.day(vintages, self.timed(timing).day)
+        return np.minimum(newest, matrix.frequency.containing(days) - self._lag)
 
     def on_calendar(self, timing: Timing, calendar: Calendar) -> Floats:
         vintages = calendar.vintages
-        days = timing.frequency.day(vintages, timing.day)
+        days = timing.frequency.day(vintages, self.timed(timing).day)
         values = self._aggregated(self.rows(timing, vintages), days, calendar)
         values[calendar.periods > vintages[:, None] - timing.outcome_lag] = np.nan
         return values
+
+    def edge(self, timing: Timing, calendar: Calendar) -> Edge:
+        timing, calendar = self.timed(timing), replace(calendar, outcome_lag=0)
+        vintages, frequency = calendar.vintages, calendar.frequency
+        rows, days = self.rows(timing, vintages), frequency.day(vintages, timing.day)
+        known, own = self._known(rows, days, calendar)
+        whole = partial = self._combined(known, own, calendar)
+        newest = vintages - timing.data_lag
+        if self.aggregation.incomplete == "available":
+            strict = self._with(incomplete="missing")._combined(known, own, calendar)
+            complete = ~np.isnan(strict[np.arange(len(rows)), newest - calendar.first_period])
+            periods = frequency.containing(self.matrix.frequency.first_day(own))
+            places = own - self.matrix.frequency.containing(frequency.first_day(periods))
+            reached = np.where((periods == newest[:, None]) & ~np.isnan(known), places, -1).max(1)
+            # A vintage with none of its newest period forecasts nothing, but may be final data.
+            like = np.maximum.accumulate(np.where(reached >= 0, np.arange(len(rows)), 0))
+            if self.aggregation.holes == "interpolate" and self.matrix.frequency.months:
+                known = interpolate(known)
+            cut = np.where(places > reached[like, None], np.nan, known)
+            some = self._with(holes="missing")._combined(cut, own, calendar, partial=True)
+            partial = np.where(complete[like, None], whole, some)
+        unseen = calendar.periods > newest[:, None]
+        return Edge(timing.data_lag, *(np.where(unseen, np.nan, one) for one in (whole, partial)))
+
+    def _with(self, **aggregation: Any) -> "Feed":
+        return replace(self, aggregation=replace(self.aggregation, **aggregation))
 
     def first_estimates(self, timing: Timing, calendar: Calendar) -> FirstEstimates:
         """Of every period that an origin could forecast. A period counts once it is complete."""
         matrix, frequency = self.matrix, timing.frequency
         periods = calendar.periods[calendar.periods >= calendar.first_vintage - timing.data_lag]
-        whole = replace(self, aggregation=replace(self.aggregation, incomplete="missing"))
+        whole = self._with(incomplete="missing")
         if self.publication_lag is None:
             complete = whole._aggregated(np.arange(len(matrix.dates)), matrix.dates, calendar)
             held = ~np.isnan(complete[:, periods - calendar.first_period])
@@ -89,6 +133,10 @@ class Feed:
 
     def _aggregated(self, rows: Ints, days: Days, calendar: Calendar) -> Floats:
         """The series' own vintages ``rows``, as they stood on ``days``, by the study's periods."""
+        return self._combined(*self._known(rows, days, calendar), calendar)
+
+    def _known(self, rows: Ints, days: Days, calendar: Calendar) -> tuple[Floats, Ints]:
+        """Those vintages by the series' own periods, and these."""
         matrix, frequency, periods = self.matrix, calendar.frequency, calendar.periods
         # A year beyond the calendar, so that a hole at its edge can be bridged from what is known.
         reach = [
@@ -101,9 +149,15 @@ class Feed:
         known[rows >= 0] = matrix.on_periods(first, beyond - 1, rows[rows >= 0])
         if self.publication_lag is not None:
             known[own + self._lag > matrix.frequency.containing(days)[:, None]] = np.nan
+        return known, own
+
+    def _combined(
+        self, known: Floats, own: Ints, calendar: Calendar, *, partial: bool = False
+    ) -> Floats:
+        matrix, frequency, periods = self.matrix, calendar.frequency, calendar.periods
         if isinstance(dense := matrix.frequency, Dense):
             values = self.aggregation.apply_to_days(
-                known, dense.first_day(own), dense, periods, frequency
+                known, dense.first_day(own), dense, periods, frequency, partial=partial
             )
         else:
             parts = frequency.months // matrix.frequency.months
@@ -122,6 +176,7 @@ def align(feeds: Mapping[str, Feed], timing: Timing, scored: Collection[str] = (
         calendar,
         {name: feed.on_calendar(timing, calendar) for name, feed in feeds.items()},
         {name: feeds[name].first_estimates(timing, calendar) for name in scored},
+        {n: feed.edge(timing, calendar) for n, feed in feeds.items() if feed.data_lag is not None},
     )
 
 
@@ -150,9 +205,10 @@ def _calendar(feeds: Mapping[str, Feed], timing: Timing) -> Calendar:
         int(frequency.containing(feed.matrix.frequency.first_day(feed.matrix.first_period)))
         for feed in feeds.values()
     )
+    longest_lag = max(timing.data_lag, *(feed.data_lag or 0 for feed in feeds.values()))
     latest_start = max(spans, key=lambda name: spans[name][0])
     earliest_end = min(spans, key=lambda name: spans[name][1])
-    earliest = max(spans[latest_start][0], first_period + timing.data_lag)
+    earliest = max(spans[latest_start][0], first_period + longest_lag)
     newest = spans[earliest_end][1]
     if earliest > newest:
         raise InputError(

@@ -10,7 +10,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 Days: TypeAlias = NDArray[np.datetime64]
-DayRule: TypeAlias = Literal["mid", "end"]
+NamedDay: TypeAlias = Literal["mid", "end"]
+DayRule: TypeAlias = NamedDay | tuple[int, int]  # Or a month of the period, and its day.
 
 
 class Frequency(StrEnum):
@@ -35,7 +36,7 @@ class Frequency(StrEnum):
         return self.noun[0].upper()
 
     @property
-    def usual_day(self) -> DayRule:
+    def usual_day(self) -> NamedDay:
         """When an origin falls: mid-quarter as in the RTDSM, otherwise the period's last day."""
         return "mid" if self is Frequency.QUARTERLY else "end"
 
@@ -67,11 +68,22 @@ class Frequency(StrEnum):
         return _first_day(np.asarray(periods) * self.months)
 
     def day(self, periods: ArrayLike, rule: DayRule) -> Days:
-        """Each period's last day, or the 15th of its middle month."""
+        """``mid`` is the 15th of the middle month. A day that a month lacks is its last."""
         months = np.asarray(periods) * self.months
+        if isinstance(rule, tuple):
+            day = _first_day(months + rule[0] - 1) + np.timedelta64(rule[1] - 1, "D")
+            return np.minimum(day, _first_day(months + rule[0]) - np.timedelta64(1, "D"))
         if rule == "end":
             return _first_day(months + self.months) - np.timedelta64(1, "D")
         return _first_day(months + self.months // 2) + np.timedelta64(14, "D")
+
+    def day_text(self, rule: DayRule) -> str:
+        if rule == "end":
+            return f"the last day of the {self.noun}"
+        day, month = ("the 15th", "middle month") if rule == "mid" else (f"day {rule[1]}", "")
+        if self is Frequency.MONTHLY:
+            return f"{day} of the month"
+        return f"{day} of the {self.noun}'s {month or f'month {rule[0]}'}"
 
     def first_on_or_after(self, days: ArrayLike, rule: DayRule) -> Ints:
         """The first origins that can know what was published on ``days``."""

@@ -14,6 +14,7 @@ from rtdsm.settings import LONGEST_WINDOW
 from rtdsm.text import counted, suggestion
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.functions import FUNCTIONS
+from rtdsm.vintages.views import variable_in, viewed
 
 _MAX_LENGTH = 1000
 _OPERATORS: dict[type[ast.AST], Callable[..., Floats]] = {
@@ -45,9 +46,9 @@ class Formulas:
     def __init__(self, definitions: Mapping[str, str], series: Collection[str]) -> None:
         self._trees: dict[str, _Node] = {}
         self._uses: dict[str, set[str]] = {name: set() for name in series}
-        known = [*series, *definitions]
+        known = [name for name in [*series, *definitions] if name.isidentifier()]
         for name, text in definitions.items():
-            with concerning(f"variable '{name}'"):
+            with concerning(_subject(name)):
                 if name in series:
                     raise InputError("a series has this name too. Rename one of them.")
                 self._trees[name] = _parse(text, known)
@@ -63,9 +64,12 @@ class Formulas:
                 "Define one of them from the series."
             ) from None
 
+    def named_by(self, name: str) -> list[str]:
+        return sorted(self._uses[name])
+
     def needed_for(self, names: Iterable[str]) -> list[str]:
         """``names`` and all that they use, each after what it uses."""
-        needed = set(names)
+        needed = set(map(variable_in, names))
         for name in reversed(self._order):
             if name in needed:
                 needed |= self._uses[name]
@@ -76,6 +80,8 @@ class Formulas:
 
     def is_made_from(self, name: str, source: str) -> bool:
         """Whether ``name`` holds nothing that the history of ``source`` does not."""
+        if viewed(name):  # Its months, or its period, are not in any variable's history.
+            return name == source
         series = self.series_for([source])
         if name == source or (len(series) == 1 and self.series_for([name]) == series):
             return True
@@ -86,6 +92,11 @@ class Formulas:
         """Whether a period's value depends on later periods, as a filter's does."""
         trees = [self._trees[used] for used in self.needed_for([name]) if used in self._trees]
         return any(map(_is_two_sided, trees))
+
+    def memory(self, name: str) -> int:
+        """At least as many periods as a value looks back over, if it is not two-sided."""
+        trees = [self._trees[used] for used in self.needed_for([name]) if used in self._trees]
+        return sum(map(_memory, trees))
 
     def compute(
         self, names: Collection[str], series: Mapping[str, Floats], place: Callable[[int, int], str]
@@ -111,9 +122,9 @@ class Formulas:
 
         for name in self.needed_for(names):
             if name in self._trees:
-                with concerning(f"variable '{name}'"):
+                with concerning(_subject(name)):
                     values[name] = evaluate(self._trees[name])
-        return {name: values[name] for name in names}
+        return {name: values[variable_in(name)] for name in names}
 
 
 def _undefined(
@@ -145,6 +156,16 @@ def _is_two_sided(node: _Node) -> bool:
     return isinstance(node, _Operation) and (
         node.two_sided or any(map(_is_two_sided, node.operands))
     )
+
+
+def _memory(node: _Node) -> int:
+    if not isinstance(node, _Operation):
+        return 0
+    return int(sum(node.settings)) + max(map(_memory, node.operands))
+
+
+def _subject(name: str) -> str:
+    return f"variable '{name}'" if name.isidentifier() else name
 
 
 def _parse(text: str, known: list[str]) -> _Node:

@@ -1,12 +1,15 @@
 """A study's series on one calendar: what each origin knew of each."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rtdsm.vintages.calendar import DayRule, Days, Floats, Frequency, Ints
 from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.functions import shift
+from rtdsm.vintages.matrix import differ
+from rtdsm.vintages.views import viewed
 
 
 @dataclass(frozen=True)
@@ -48,15 +51,30 @@ class FirstEstimates:
 
 
 @dataclass(frozen=True)
+class Edge:
+    """A series with a data lag of its own. Its periods go on through the last vintage's own."""
+
+    data_lag: int
+    whole: Floats  # (vintages, periods)
+    partial: Floats  # Each period from the months that its vintage has of its newest.
+
+
+@dataclass(frozen=True)
 class Panel:
     """Each series as an array of the calendar's vintages by its periods."""
 
     calendar: Calendar
     series: Mapping[str, Floats]
     first: Mapping[str, FirstEstimates] = field(default_factory=dict)  # Of outcomes' series.
+    edges: Mapping[str, Edge] = field(default_factory=dict)
+
+    def lateness(self, name: str) -> int:
+        """How many periods before the target's newest a series ends; negative if after."""
+        return self.edges[name].data_lag - self.calendar.data_lag if name in self.edges else 0
 
     def holds(self, name: str, vintage: int, period: int) -> bool:
-        calendar = self.calendar
+        """Whether a vintage has what it should of a series, if the target ends in ``period``."""
+        calendar, period = self.calendar, period - max(self.lateness(name), 0)
         value = self.series[name][vintage - calendar.first_vintage, period - calendar.first_period]
         return not np.isnan(value)
 
@@ -76,6 +94,7 @@ class Panel:
         Without ``through``, the vintages hold all that an outcome may come from.
         """
         calendar = self.calendar
+        newest = vintages - calendar.data_lag if through is None else through
         if through is None:
             through = vintages - calendar.outcome_lag
         unseen, rows = calendar.periods > through[:, None], vintages - calendar.first_vintage
@@ -86,13 +105,52 @@ class Panel:
             else np.where(unseen, np.nan, self.series[name][rows])
             for name in formulas.series_for(names)
         }
+        for name, values in seen.items():
+            if self.lateness(name) > 0 and name not in borrowed:
+                values[calendar.periods > newest[:, None] - self.lateness(name)] = np.nan
 
         def place(row: int, column: int) -> str:
             label = calendar.frequency.label
             return f"{label(calendar.first_period + column)} in vintage {label(vintages[row])}"
 
         computed = formulas.compute(names, seen, place)
+        for name in names:
+            if view := viewed(name):
+                computed[name] = self._view(formulas, *view, rows, newest, place)
         return {name: np.where(unseen, np.nan, values) for name, values in computed.items()}
+
+    def _view(
+        self,
+        formulas: Formulas,
+        name: str,
+        lag: int,
+        rows: Ints,
+        newest: Ints,
+        place: Callable[[int, int], str],
+    ) -> Floats:
+        """For every period, a variable as it would be with that period at the series' edge."""
+        calendar = self.calendar
+        periods = np.arange(calendar.first_period, calendar.last_vintage + 1)
+        whole, partial = {}, {}
+        for series in formulas.series_for([name]):
+            unseen = periods > newest[:, None] - self.lateness(series)
+            if edge := self.edges.get(series):
+                values = edge.whole[rows]
+                if self.lateness(series) == lag:
+                    partial[series] = np.where(unseen, np.nan, edge.partial[rows])
+            else:
+                beyond = [(0, 0), (0, calendar.outcome_lag)]
+                values = np.pad(self.series[series][rows], beyond, constant_values=np.nan)
+            whole[series] = np.where(unseen, np.nan, values)
+        found = formulas.compute([name], whole, place)[name].copy()
+        if any(differ(values, whole[series]).any() for series, values in partial.items()):
+            # Periods further apart than the formula looks back can be made partial at once.
+            stride = formulas.memory(name) + 1
+            for start in range(min(stride, len(periods))):
+                at_edge = np.arange(len(periods)) % stride == start
+                mixed = {s: np.where(at_edge, values, whole[s]) for s, values in partial.items()}
+                found[:, at_edge] = formulas.compute([name], whole | mixed, place)[name][:, at_edge]
+        return shift(found, lag)[:, : len(calendar.periods)]
 
     def as_first_published(self, formulas: Formulas, names: Collection[str]) -> dict[str, Floats]:
         """Variables with a row for each of the last periods, from the vintage that first had it."""

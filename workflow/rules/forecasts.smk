@@ -16,11 +16,29 @@ rule build_origins:
         "../scripts/build_origins.py"
 
 
+rule share_forecasts:
+    """Some origins of a slow Python model."""
+    input:
+        panel=rules.build_origins.output.panel,
+    output:
+        forecasts=f"{CACHE}/shares/{{model}}/{{share}}.parquet",
+    log:
+        f"{LOGS}/share_forecasts/{{model}}-{{share}}.log",
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    params:
+        settings=lambda wildcards: plan.forecast_settings(wildcards.model, wildcards.share),
+    script:
+        "../scripts/share_forecasts.py"
+
+
 rule make_forecasts:
     """One model, at every horizon and origin."""
     input:
         panel=rules.build_origins.output.panel,
         forecasts=lambda wildcards: plan.members(wildcards.model),
+        shares=lambda wildcards: plan.shares(wildcards.model),
         data=lambda wildcards: plan.forecast_file(wildcards.model),
     output:
         forecasts=plan.forecast("{model}"),

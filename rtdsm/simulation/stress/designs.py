@@ -164,6 +164,12 @@ def _other_models() -> Iterator[Trial]:
         models=_pair(_model(y=1), _model(rest=1, x=1)),
         keys={"variables": {"rest": "y - x"}},
     )
+    yield replace(
+        base,
+        design="one predictor nearly repeats the other's lag, as in a bridge",
+        process=_with(_roots(y=0.4, x=0.5, x2=0.0), "x2", {("x", 1): 3.0}),
+        models=_pair(_model(y=1), _model(y=1, x=1, x2=1)),
+    )
     for criterion in ("aic", "var_bic"):
         choice = {"select_lags": criterion}
         models = _pair(_model(choice, y=4), _model(choice, y=4, x=4))

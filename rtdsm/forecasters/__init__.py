@@ -1,0 +1,1 @@
+"""The kinds of forecaster: a module for each, behind one interface."""

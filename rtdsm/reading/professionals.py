@@ -1,0 +1,141 @@
+"""The Philadelphia Fed's workbooks of the Survey of Professional Forecasters and the Greenbook."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rtdsm.errors import InputError
+from rtdsm.reading.assembly import Cells, Reading
+from rtdsm.reading.numbers import read_numbers
+from rtdsm.reading.options import ForecastOptions
+from rtdsm.reading.sheets import Sheet, is_blank, load_sheets
+from rtdsm.text import counted, decode, suggestion
+from rtdsm.vintages.calendar import Days, Frequency, Ints
+
+_QUARTERLY = Frequency.QUARTERLY
+_OPTIONS = ForecastOptions(missing=())
+# The Bank's list gives a year once, and then only quarters. A retyped one may have ISO dates.
+_DEADLINE = re.compile(r"\s*(\d{4})?[\s:]*Q([1-4])[\s,;]+(\d+/\d+/\d\d|\d{4}-\d\d-\d\d)\b")
+
+
+def read_deadlines(content: bytes) -> dict[int, dt.date]:
+    """By survey, the last day on which its forecasters could answer."""
+    deadlines, year = {}, None
+    for match in filter(None, map(_DEADLINE.match, decode(content).splitlines())):
+        year = int(match[1] or year or 0)
+        layout = "%m/%d/%y" if "/" in match[3] else "%Y-%m-%d"
+        try:
+            day = dt.datetime.strptime(match[3], layout).date()
+        except ValueError:
+            raise InputError(f"the deadline {match[3]} is no date.") from None
+        survey = _QUARTERLY.period(year, int(match[2]))
+        if not 0 <= _QUARTERLY.containing(np.datetime64(day)) - survey <= 1:
+            raise InputError(f"{day} cannot be the deadline of {_QUARTERLY.label(survey)}.")
+        deadlines[survey] = day
+    if not deadlines:
+        raise InputError("it lists no deadlines, as '1991 Q1  2/16/91' would be.")
+    return deadlines
+
+
+def read_spf(content: bytes, name: str, growth: bool, deadlines: Mapping[int, dt.date]) -> Reading:
+    """Column 1 is the quarter before the survey's own, and column 6 is four after."""
+    sheet = _sheet(content, name)
+    stem = f"d{re.escape(name.partition('_')[0])}" if growth else re.escape(name)
+    steps = _columns(sheet, rf"{stem}([1-6])", lambda match: int(match[1]) - 2)
+    if 0 not in steps.values():
+        what = "growth rates" if growth else "levels"
+        raise InputError(f"it holds no quarterly {what} of {name}. Check `id` and `measure`.")
+    rows, (years, quarters) = _keys(sheet, "YEAR", "QUARTER")
+    surveys = (years.astype(np.int64) - 1970) * 4 + quarters.astype(np.int64) - 1
+    days, notes = _survey_days(surveys, deadlines)
+    cells = _cells(sheet, rows, steps, surveys, days, _QUARTERLY)
+    return Reading(cells.matrix(_OPTIONS), "a row per survey", name, tuple(notes))
+
+
+def _survey_days(surveys: Ints, deadlines: Mapping[int, dt.date]) -> tuple[Days, list[str]]:
+    days, ends, notes = _QUARTERLY.day(surveys, "mid"), _QUARTERLY.day(surveys, "end"), []
+    known = np.isin(surveys, list(deadlines))
+    days[known] = [deadlines[survey] for survey in surveys[known].tolist()]
+    if not known.all():
+        how = "" if deadlines else " Put spf-release-dates.txt beside the workbook to date them."
+        notes.append(
+            f"The deadlines of {counted(int((~known).sum()), 'survey')} are not known. They are "
+            f"dated the 15th of the quarter's middle month, and may have closed later.{how}"
+        )
+    notes += [
+        f"The survey of {_QUARTERLY.label(survey)} closed only on {day}, after its quarter."
+        for survey, day in zip(surveys[days > ends], days[days > ends], strict=True)
+    ]
+    return np.minimum(days, ends), notes
+
+
+def read_greenbook(content: bytes, name: str) -> Reading:
+    """B4 to B1 are the quarters before the one under DATE, and F0 to F9 that one and later ones."""
+    sheet = _sheet(content, name)
+    steps = _columns(
+        sheet,
+        rf"{re.escape(name)}([BF])(\d)",
+        lambda match: int(match[2]) * (1 if match[1].upper() == "F" else -1),
+    )
+    if not steps:
+        raise InputError(f"it has no columns such as {name}F0. Use the workbook in row format.")
+    rows, (quarters, written) = _keys(sheet, "DATE", "GBdate")
+    years, numbers = np.divmod(np.rint(10 * quarters).astype(np.int64), 10)
+    try:
+        days = [dt.datetime.strptime(f"{day:.0f}", "%Y%m%d").date() for day in written]
+    except ValueError as error:
+        raise InputError(f"a GBdate is no date: {error}.") from None
+    own = (years - 1970) * 4 + numbers - 1
+    cells = _cells(sheet, rows, steps, own, np.array(days, dtype="datetime64[D]"), None)
+    return Reading(cells.matrix(_OPTIONS), "a row per Greenbook", name)
+
+
+def _sheet(content: bytes, name: str) -> Sheet:
+    sheets = [sheet for sheet in load_sheets(content) if sheet.rows]
+    found = [sheet for sheet in sheets if sheet.name.casefold() == name.casefold()]
+    if not found and len(sheets) != 1:
+        raise InputError(f"it has no sheet '{name}'. {suggestion(name, [s.name for s in sheets])}")
+    return (found or sheets)[0]
+
+
+def _columns(sheet: Sheet, pattern: str, step: Callable[[re.Match[str]], int]) -> dict[int, int]:
+    """By column, how many quarters after the round's own it forecasts."""
+    matches = (re.fullmatch(pattern, str(cell).strip(), re.IGNORECASE) for cell in sheet.rows[0])
+    return {column: step(match) for column, match in enumerate(matches) if match}
+
+
+def _keys(sheet: Sheet, *names: str) -> tuple[list[int], Sequence[Any]]:
+    """The rows of data, and the numbers under ``names`` in them."""
+    header = [str(cell).strip().casefold() for cell in sheet.rows[0]]
+    for name in names:
+        if name.casefold() not in header:
+            raise InputError(f"its first row has no column {name}.")
+    columns = [header.index(name.casefold()) for name in names]
+    rows = [i for i, row in enumerate(sheet.rows) if i and not all(map(is_blank, row))]
+    keys = read_numbers(sheet, rows, columns, _OPTIONS)
+    for row, column in np.argwhere(np.isnan(keys)):
+        raise sheet.error(rows[row], columns[column], f"the row has no {names[column]}.")
+    return rows, list(keys.T)
+
+
+def _cells(
+    sheet: Sheet,
+    rows: list[int],
+    steps: dict[int, int],
+    own: Ints,
+    days: Days,
+    named: Frequency | None,
+) -> Cells:
+    columns = list(steps)
+    return Cells(
+        sheet,
+        read_numbers(sheet, rows, columns, _OPTIONS),
+        _QUARTERLY,
+        own[:, None] + np.array(list(steps.values())),
+        days[:, None],
+        named,
+        lambda row, column: (rows[row], columns[column]),
+    )
