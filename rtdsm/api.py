@@ -15,11 +15,11 @@ from rtdsm.inference.arguments import require_whole
 from rtdsm.reading.local import RawFile
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.sources.base import Places
-from rtdsm.study import tables
+from rtdsm.study import costs, tables
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.code import read_code, runs_code
 from rtdsm.study.loading import read_study
-from rtdsm.study.notices import costs, warnings
+from rtdsm.study.notices import warnings
 from rtdsm.study.origins import build_panel
 from rtdsm.study.reporting import with_notices
 from rtdsm.study.rotation import check_table
@@ -215,7 +215,9 @@ def _tell(notes: Iterable[str]) -> None:
 def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
     exercise = analysis.exercise(analysis.study.information)
     refitted = {name: one for name, one in analysis.forecasters.items() if one.refitting}
-    _tell(costs(analysis, {name: one.trial(exercise) for name, one in refitted.items()}))
+    _tell(
+        costs.of_placebos(analysis, {name: one.trial(exercise) for name, one in refitted.items()})
+    )
     rows = Rows()
     for benchmarks, models in analysis.study.contests:
         rows.extend(analysis.compare(benchmarks, models))

@@ -10,6 +10,7 @@ from helpers import MODELS, command, economy, forecasts, invoke, rows, words, wr
 
 import rtdsm
 from rtdsm import InputError
+from rtdsm.study import costs
 
 
 def least_squares(data, steps):
@@ -80,6 +81,14 @@ def test_its_placebo_is_that_of_the_same_regression(capsys):
     assert "may call its function 3,069 times" in capsys.readouterr().err
     for column in ("statistic", "p_value", "critical_value"):
         assert found[column] == pytest.approx(expected[column])
+
+
+def test_a_slow_model_is_announced_unless_it_is_shared():
+    made = forecasts(
+        models={"one": {"python": least_squares}, "two": {"python": least_squares, "jobs": 2}}
+    )
+    (told,) = costs.of_forecasts(made._analysis, {"one": 20, "two": 20})
+    assert told.startswith("Model 'one' will take about 17 minutes")
 
 
 def test_only_a_benchmark_without_the_extras_is_nested():

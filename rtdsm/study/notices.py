@@ -1,6 +1,6 @@
 """What a study's reader must be told before its results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -28,22 +28,6 @@ def notes(analysis: Analysis) -> list[str]:
     """Settings that may not do what their author expects."""
     checks = (_on_release_1, _on_exclusions, _on_old_rounds, _on_unused_months)
     return [note for check in checks for note in check(analysis)]
-
-
-def costs(analysis: Analysis, seconds: Mapping[str, float]) -> Iterator[str]:
-    """What placebos by refitting will take. ``seconds`` is each model's time for one origin."""
-    study, origins = analysis.study, len(analysis.panel.calendar.origins)
-    wanted = analysis.scoring.settings.wants("placebo")
-    for name, one in analysis.forecasters.items():
-        pairs = sum(name in pair for pair in study.pairs)
-        if one.refitting and wanted and pairs:
-            calls = one.refitting.draws * origins * pairs * len(study.horizons) * len(study.samples)
-            minutes = max(round(calls * seconds[name] / 60), 1)
-            yield (
-                f"The placebo test of '{name}' may call its function {calls:,} times: about "
-                f"{counted(minutes, 'minute')} on one core. Lower `refits` or remove `extra` to "
-                "shorten it."
-            )
 
 
 def _on_old_rounds(analysis: Analysis) -> Iterator[str]:

@@ -115,10 +115,11 @@ class Workspace:
         state = canonical_json(lock_content(self.study, snapshots, self.code))
         if passed.exists() and passed.read_bytes() == state:
             return []
-        from rtdsm.study.notices import costs
+        from rtdsm.study import costs
 
         analysis = self.analysis()
-        told = list(costs(analysis, analysis.check()))
+        seconds = analysis.check()
+        told = [*costs.of_forecasts(analysis, seconds), *costs.of_placebos(analysis, seconds)]
         if not told:  # A cost is stated at every start, since the last may have been cut short.
             write_atomically(passed, state)
         return told
