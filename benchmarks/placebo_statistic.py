@@ -7,6 +7,7 @@ from rtdsm.comparison.contenders import relate
 from rtdsm.comparison.placebo import placebo_draws
 from rtdsm.inference.result import upper_tail
 from rtdsm.simulation import catalogue
+from rtdsm.simulation.stress.trial import Trial
 from rtdsm.study.analysis import Analysis
 
 SAMPLES = 500
@@ -33,7 +34,7 @@ def p_values(analysis: Analysis) -> tuple[float, float]:
 
 def main() -> None:
     for trial in catalogue.select("stress"):
-        if trial.design in DESIGNS.get(trial.table, ()):
+        if isinstance(trial, Trial) and trial.design in DESIGNS.get(trial.table, ()):
             for cell in trial.cells[::2]:
                 analyses = trial.analyses(trial.study(cell, ["placebo"]), cell, 0, SAMPLES)
                 rates = (np.array(list(map(p_values, analyses))) <= trial.level).mean(axis=0)

@@ -27,7 +27,7 @@ def main() -> None:
         )
 
     origins = run().tidy()["origin"].nunique()
-    report("Milliseconds an origin, for the whole call", 1000 * best(run) / origins, at_most=1)
+    report("Milliseconds an origin, for the whole call", 1000 * best(run)[0] / origins, at_most=1)
 
 
 if __name__ == "__main__":

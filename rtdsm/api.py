@@ -176,17 +176,17 @@ def _analyse(given: dict[str, Any], data: Data, places: Places) -> Analysis:
         series[name] = {"source": "python", **series.get(name, {})}
     models, frames = _with_frames_as_files(given.get("models"))
     study = Study.of(given | {"series": series, "models": models})
-    matrices = {}
+    matrices, notes = {}, {}
     for name, source in study.sources.items():
         with concerning(subject(name)):
             if name in data:
                 matrices[name] = to_matrix(data[name])
             else:
                 delivery = source.read([frames[name]]) if name in frames else source.fetch(places)
-                matrices[name] = delivery.matrix
+                matrices[name], notes[name] = delivery.matrix, delivery.notes
     code = read_code(study, places.study_folder)
     _tell(runs_code(code))
-    analysis = Analysis(study, build_panel(study, matrices), matrices, code=code)
+    analysis = Analysis(study, build_panel(study, matrices), matrices, code=code, notes=notes)
     analysis.forecast_each()
     return analysis
 

@@ -60,6 +60,7 @@ def test_randomness_depends_on_the_seed_and_the_origin_alone():
         ("return data['z']", r"at origin 2000Q1: KeyError: 'z' \(.*own.py, line 3: return data"),
         ("return [1]", r"at origin 2000Q1: .* 1 where 2 numbers should be.*line 2: def f"),
         ("return [1, np.nan if len(data) == 50 else 1]", r"origin 2002Q3: .*nan for step 2"),
+        ("return np.ma.masked_all(steps)", "nan for step 1"),
         ("pass", "a NoneType that is not numbers"),
         ("return np.ones((2, 2))", r"the shape \(2, 2\)"),
         ("return data['y'][-2:]", "start in 1999Q3, where the first step is 2000Q1"),
@@ -81,6 +82,17 @@ def test_its_placebo_is_that_of_the_same_regression(capsys):
     assert "may call its function 3,069 times" in capsys.readouterr().err
     for column in ("statistic", "p_value", "critical_value"):
         assert found[column] == pytest.approx(expected[column])
+
+
+def test_a_function_that_ignores_its_extras_gets_no_placebo():
+    model = {
+        "python": lambda data, steps: [5] * steps,
+        "uses": ["y", "x"],
+        "extra": "x",
+        "refits": 19,
+    }
+    made = forecasts(models=MODELS | {"own": model}, origins=["2008Q1", None])
+    assert "the same whatever x is" in rows(made, "ar", "own", only="placebo")["note"].item()
 
 
 def test_a_slow_model_is_announced_unless_it_is_shared():

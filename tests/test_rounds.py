@@ -69,6 +69,7 @@ def test_every_layout_gives_the_same(frame, keys):
             {"horizons_from": 0},
             "cannot apply",
         ),
+        (WIDE.set_axis(["1y", "2y", "3y"], axis=1), {"horizons_from": 1}, "not count quarters"),
         (LONG.assign(horizon="soon"), {"horizons_from": 0}, "'soon' is no horizon"),
     ],
 )
@@ -109,6 +110,32 @@ def test_variables_are_computed_inside_each_round():
     np.testing.assert_allclose(found, 100 * WIDE.pct_change(axis=1).mean(axis=1))
     with pytest.raises(InputError, match="it holds x, and g is made from y"):
         staff(rebased, "x", study, horizons_from=0)
+
+
+def test_a_four_quarter_rate_takes_earlier_levels_from_the_origins_vintage():
+    study = {"variables": {"g": "pct_change(y, 4)"}, "target": "g"}
+    found = values(staff(7 * WIDE.set_axis([-1, 0, 1], axis=1), "y", study, horizons_from=0))
+    known, (before, now) = economy()["y"]["2003Q1"], WIDE.loc["2003Q1"].iloc[:2]
+    expected = 100 * (now / before * known["2002Q4"] / known["2002Q1"] - 1)
+    assert found["2003Q1"] == pytest.approx(expected)
+
+
+def test_an_average_from_the_quarter_before_is_not_this_origins():
+    dated = WIDE.set_axis(TWENTIETHS.rename("round"))
+    study = {"target": {"variable": "y", "form": "average"}}
+    with pytest.raises(InputError, match="spans other periods than theirs"):
+        staff(dated, "target", study, horizons_from=0, frequency="quarterly")
+
+
+def test_older_rounds_and_later_days_of_publication_are_flagged():
+    early = staff(WIDE, study={"origin_day": "end"}, horizons_from=0)
+    assert "KNEW LESS: the rounds of staff are typically dated 46 days before" in said(early)
+    published = LONG.assign(published=np.repeat(TWENTIETHS, 3))
+    assert "MAY LOOK AHEAD: for 'forecasts of staff'" in said(staff(published, horizons_from=0))
+
+
+def test_many_skipped_origins_are_mentioned():
+    assert "staff skips 11 origins among its 12" in said(staff(WIDE[::2], horizons_from=0))
 
 
 def test_forecasts_in_other_units_are_flagged():

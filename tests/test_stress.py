@@ -35,7 +35,7 @@ def test_the_shipped_sizes_cover_what_the_suite_measures(cells):
 
 
 def test_the_manual_gives_the_shipped_sizes():
-    text = (ROOT / "docs/monte-carlo.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/monte-carlo.md").read_text(encoding="utf-8").split("\n## ")[1]
     quoted = {
         test: float(worst)
         for tests, worst in re.findall(

@@ -12,6 +12,7 @@ from rtdsm.vintages.matrix import Release
 
 REBASED = "REBASED"
 _FEWER_ROWS = 0.05
+_OLD_DAYS = 28  # Long enough for a month of new data.
 _FEWEST_TO_JUDGE = 8
 _FAR = 2.5  # In median absolute deviations of the outcomes.
 
@@ -69,6 +70,13 @@ def warnings(
                 f"KNEW MORE: {after.sum()} of {(scored & ~np.isnan(late)).sum()} forecasts of "
                 f"{one.name} come from a round dated after the origin's day, by up to "
                 f"{counted(int(late[after].max()), 'day')}. It knew more than the models did.",
+            )
+        dated = scored & ~np.isnan(late)
+        if dated.any() and (age := -int(np.median(late[dated]))) >= _OLD_DAYS:
+            yield (
+                f"{one.name} knew less",
+                f"KNEW LESS: the rounds of {one.name} are typically dated {age} days before the "
+                "origin's day. Its rivals may use what came out since.",
             )
         if not one.forecaster.follows_information and _in_other_units(one, release, scored):
             yield (

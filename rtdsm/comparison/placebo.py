@@ -156,7 +156,10 @@ def _refitted(
 
     def each(moves: Mapping[str, Floats]) -> Floats:
         draws = zip(*(move.T for move in moves.values()), strict=True)
-        return np.column_stack([one_draw(dict(zip(moves, one, strict=True))) for one in draws])
+        made = np.column_stack([one_draw(dict(zip(moves, move, strict=True))) for move in draws])
+        if (made == one.values[targets, None]).all():
+            raise NotApplicableError(f"{one.name} forecasts the same whatever {listed(paths)} is")
+        return made
 
     return each
 

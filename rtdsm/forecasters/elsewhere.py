@@ -5,10 +5,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rtdsm.errors import InputError
+from rtdsm.errors import InputError, concerning
 from rtdsm.forecasters.base import Forecaster, Task
 from rtdsm.forecasting.forecasts import Forecasts, scaled
 from rtdsm.forecasting.information import Exercise
+from rtdsm.forecasting.model import Target
 from rtdsm.vintages.calendar import DayRule, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Calendar
@@ -20,6 +21,7 @@ _ROUNDS = {
     "last": "the last round of the origin's {noun}",
     "nearest": "the round of the origin's {noun} that is nearest its day",
 }
+_CARRIED = "its round is of the period before, so its average or change spans other periods"
 
 
 @dataclass(frozen=True)
@@ -35,23 +37,25 @@ class Elsewhere(Forecaster):
         matrix = task.file.redated(self.round_day) if self.round_day else task.file
         calendar = exercise.panel.calendar
         frequency, origins = calendar.frequency, calendar.origins
-        if matrix.unrevised or matrix.frequency is not frequency:
+        if matrix.frequency is not frequency:
             raise InputError(
-                "its file must have the columns origin, target and forecast, with "
-                f"{frequency} targets."
+                f"its targets are {matrix.frequency}, and must be {frequency} as the study is."
             )
         rounds, newest = self._rounds(matrix, calendar), origins - calendar.data_lag
-        first, last = min(matrix.first_period, int(newest[0])), int(newest[-1]) + horizon
+        first, last = min(matrix.first_period, calendar.first_period), int(newest[-1]) + horizon
         held = matrix.on_periods(first, last, rounds)
+        reasons = np.where(rounds < 0, "there is no round", "its round has no such forecast")
         held[rounds < 0] = np.nan
-        if self.holds not in ("target", "variable"):
+        if self.holds == "target" and exercise.target != Target(exercise.target.variable):
+            carried = (rounds >= 0) & (frequency.containing(matrix.dates[rounds]) < origins)
+            held[carried], reasons = np.nan, np.where(carried, _CARRIED, reasons)
+        elif self.holds not in ("target", "variable"):
             held = self._variable_in(held, first, exercise)
         paths = np.take_along_axis(held, (newest - first)[:, None] + np.arange(horizon + 1), axis=1)
         values = paths[:, -1] if self.holds == "target" else self._in_form(paths, exercise)
         made = ~np.isnan(values)
         if not made.any():
-            raise InputError(self._none_made(calendar, horizon))
-        reasons = np.where(rounds < 0, "there is no round", "its round has no such forecast")
+            raise InputError(self._none_made(calendar, horizon, _CARRIED in reasons))
         skipped = dict(zip(origins[~made].tolist(), reasons[~made].tolist(), strict=True))
         origins, rounds = origins[made], rounds[made]
         days = (matrix.dates[rounds] - frequency.day(origins, calendar.day)).astype(np.int64)
@@ -77,14 +81,30 @@ class Elsewhere(Forecaster):
         return np.where(own.any(axis=1), np.where(own, distance, np.inf).argmin(axis=1), -1)
 
     def _variable_in(self, levels: Floats, first: int, exercise: Exercise) -> Floats:
-        """Base years change, so the formulas see each round's own levels and nothing else."""
+        """Base years change, so the formulas see each round's own levels.
+
+        Before a round's first, as a four-quarter rate needs, the origin's vintage is scaled to it.
+        """
         calendar, name = exercise.panel.calendar, exercise.target.variable
+        origins, history = calendar.origins, np.full_like(levels, np.nan)
+        known = exercise.panel.variables(
+            exercise.formulas, [self.holds], origins, origins - calendar.data_lag
+        )[self.holds]
+        shared = history[:, calendar.first_period - first :][:, : known.shape[1]]
+        shared[:] = known[:, : shared.shape[1]]
+        starts = np.isnan(levels).argmin(axis=1, keepdims=True)
+        own, theirs = (np.take_along_axis(one, starts, axis=1) for one in (levels, history))
+        scaled_history = history * own / np.where(own * theirs > 0, theirs, np.nan)
+        levels = np.where(np.arange(levels.shape[1]) < starts, scaled_history, levels)
 
         def place(row: int, column: int) -> str:
             period, origin = calendar.frequency.labels([first + column, calendar.origins[row]])
             return f"{period} in the round for origin {origin}"
 
-        return exercise.formulas.compute([name], {self.holds: levels}, place)[name]
+        with concerning(
+            f"taking its rounds for levels of {self.holds} (rates need `holds: variable`)"
+        ):
+            return exercise.formulas.compute([name], {self.holds: levels}, place)[name]
 
     @staticmethod
     def _in_form(paths: Floats, exercise: Exercise) -> Floats:
@@ -95,7 +115,12 @@ class Elsewhere(Forecaster):
         latest = known[target.variable][np.arange(len(origins)), newest - calendar.first_period]
         return target.of_path(np.column_stack([latest, paths[:, 1:]]))
 
-    def _none_made(self, calendar: Calendar, horizon: int) -> str:
+    def _none_made(self, calendar: Calendar, horizon: int, carried: bool) -> str:
+        if carried:
+            return (
+                "its rounds come after the origin's day, and so count for the next origin, whose "
+                "average or change spans other periods than theirs. Set `round: last`."
+            )
         origin = calendar.first_origin
         first, target = calendar.frequency.labels([origin, origin - calendar.data_lag + horizon])
         causes = [f"At origin {first} that horizon's target is {target}."]
@@ -105,7 +130,7 @@ class Elsewhere(Forecaster):
                 "`origin_day`."
             )
         if self.holds not in ("target", "variable"):
-            causes.append(f"A round must hold all the {self.holds} that the formulas look back to.")
+            causes.append(f"A round must start with a level of {self.holds} that was published.")
         return f"its file has no forecast at horizon {horizon} for any origin. {' '.join(causes)}"
 
     def describe(self, frequency: Frequency) -> str:

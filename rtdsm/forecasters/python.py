@@ -24,6 +24,7 @@ from rtdsm.vintages.calendar import Floats, Frequency, Ints
 from rtdsm.vintages.views import viewed
 
 _QUIET_SECONDS = 3
+_HUGE = 1e100  # Squared errors would overflow.
 
 
 @dataclass(frozen=True)
@@ -117,15 +118,17 @@ class Python(Forecaster):
     def _problem(self, returned: Any, first_target: int) -> str | None:
         wanted = f"where {counted(self.steps, 'number')} should be, one for each step"
         try:
-            values = np.asarray(returned)
-        except ValueError:
+            values = (
+                returned.filled(np.nan) if np.ma.isMaskedArray(returned) else np.asarray(returned)
+            )
+        except (TypeError, ValueError):
             values = np.array(None)
         if values.dtype.kind not in "iuf":
             return f"a {type(returned).__name__} that is not numbers, {wanted}"
         if values.size != self.steps or values.squeeze().ndim > 1:
             found = f"the shape {values.shape}" if values.ndim > 1 else f"{values.size}"
             return f"{found} {wanted}"
-        if not (finite := np.isfinite(values.ravel())).all():
+        if not (finite := np.abs(values.ravel()) < _HUGE).all():
             return f"{values.ravel()[finite.argmin()]} for step {finite.argmin() + 1}"
         index = getattr(returned, "index", None)
         if isinstance(index, pd.PeriodIndex) and index[0].ordinal != first_target:

@@ -125,8 +125,8 @@ def gather(exercise: Exercise, model: Model, horizon: int, also: Sequence[str] =
         raise InputError(
             f"no origin can make a forecast at horizon {horizon}. At origin {label(origin)}: "
             f"{reason}. If the data come out later than the origins assume, set "
-            "`origin_day: end` or raise `data_lag`, the study's or the late series' own. To use a "
-            "period before it is complete, give its series `incomplete: available`."
+            "`origin_day: end` or raise `data_lag`, the study's or the late series' own. A period "
+            "that is not complete needs `incomplete: available`, and one of its months to be out."
         )
     return Knowledge(
         calendar, origins[kept], vintages[kept], through[kept], variables, borrowed, skipped

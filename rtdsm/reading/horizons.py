@@ -11,6 +11,7 @@ from rtdsm.reading.options import ForecastOptions, ReadOptions
 from rtdsm.reading.parts import HORIZON_NAMES, plain_name
 from rtdsm.reading.stacked import one_series
 from rtdsm.reading.table import Table
+from rtdsm.reading.unused import account_for_unused
 from rtdsm.settings import MOST_PERIODS
 from rtdsm.text import listed
 from rtdsm.vintages.calendar import Days, Frequency, Ints
@@ -20,6 +21,7 @@ _HORIZON = re.compile(
     r"(?:h|horizon|step|f|fc|[tqmy])?[\s=_]*([+-]?\s*\d{1,3})(?:\.0)?"
     r"\s*(?:[qmy]|(?:quarter|month|year|step)s?)?(?:[\s_]*ahead)?"
 )
+_UNIT = re.compile(r"(?<![a-z])([qmy])(?:uarters?|onths?|ears?)?(?![a-z])")
 _OWN_PERIOD = ("t", "nowcast", "current")
 _ASK = (
     "Say which horizon is the round's own period: `horizons_from: 0` if horizon 1 is the period "
@@ -84,6 +86,7 @@ def _long(table: Table, origin: int, column: int, options: ForecastOptions) -> R
     )
     parts = {"origin": origin, "horizon": column, "forecast": values}
     headed = {part: table.heading(place) for part, place in parts.items()}
+    headed |= account_for_unused(table, [*taken, values], cells, options)
     matrix = cells.matrix(options)
     return Reading(matrix, "a row per round and horizon", name, tuple(cells.notes), parts=headed)
 
@@ -133,4 +136,10 @@ def _dated(
         )
     if named and named.months > frequency.months:
         raise InputError(f"its rounds are {named.noun}s, so their own {frequency.noun} is unknown.")
+    for label in labels:
+        if (unit := _UNIT.search(str(label).lower())) and unit[1] != frequency.noun[0]:
+            raise InputError(
+                f"'{label}' does not count {frequency.noun}s, as this table's horizons would. Set "
+                "`frequency` if its targets are other periods, or else convert the horizons."
+            )
     return frequency, frequency.containing(dates) - options.horizons_from, named, dates

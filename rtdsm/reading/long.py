@@ -1,21 +1,18 @@
 """A row per period and vintage: users' long tables, SDMX-CSV and ALFRED's real-time periods."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-
 import numpy as np
 
 from rtdsm.errors import InputError
 from rtdsm.reading import offices, shapes
-from rtdsm.reading.assembly import MAY_LOOK_AHEAD, Cells, Reading
+from rtdsm.reading.assembly import Cells, Reading
 from rtdsm.reading.intervals import from_intervals, read_ends
 from rtdsm.reading.numbers import read_numbers
 from rtdsm.reading.options import ReadOptions
-from rtdsm.reading.parts import holds_dates, plain_name
+from rtdsm.reading.parts import plain_name
 from rtdsm.reading.series import choose_series, series_name
 from rtdsm.reading.stacked import one_series
 from rtdsm.reading.table import Table
-from rtdsm.text import listed
+from rtdsm.reading.unused import account_for_unused
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.labels import read_vintages
 from rtdsm.vintages.matrix import Matrix
@@ -52,11 +49,7 @@ def read_long(table: Table, vintage_column: int, options: ReadOptions) -> Readin
     parts = table.parts(options, vintage=vintage_column, value=value_column)
     if keys:
         parts["series"] = ", ".join(map(table.heading, keys))
-    unused = table.other_columns(*taken, value_column)
-    cells.notes += _later_days(table, unused, cells, options)
-    cells.notes += _changing_units(table, unused)
-    if unused and offices.sdmx_dimensions(table.names) is None:
-        parts["not used"] = listed(map(table.heading, unused))
+    parts |= account_for_unused(table, [*taken, value_column], cells, options)
     if end_column is None:
         matrix, layout = _from_rows(cells, options, vintage_name.startswith("realtime"))
     else:
@@ -66,34 +59,6 @@ def read_long(table: Table, vintage_column: int, options: ReadOptions) -> Readin
         matrix, layout = from_intervals(cells, ends, options), "a long table of real-time periods"
         parts["last day"] = table.heading(end_column)
     return Reading(matrix, layout, name or heading, tuple(cells.notes), parts=parts)
-
-
-def _later_days(
-    table: Table, unused: list[int], cells: Cells, options: ReadOptions
-) -> Iterator[str]:
-    """A vintage named by its quarter or month is dated by a rule, which the file may belie."""
-    for column in unused if cells.vintage_frequency else ():
-        if not holds_dates(labels := table.cells(column)):
-            continue
-        with suppress(InputError):
-            with table.down(column):
-                named, days = read_vintages(labels, cells.frequency, options.date_order)
-            own = cells.vintage_frequency
-            assert own
-            within = own.containing(days) == own.containing(cells.dates)
-            if not named and within.mean() > 0.5 and (late := days > cells.dates).any():
-                word, heading = options.word("vintage"), table.heading(column)
-                yield (
-                    f"{MAY_LOOK_AHEAD} '{heading}' dates {len(np.unique(cells.dates[late]))} "
-                    f"{word}s later than they count as public. To go by it, set "
-                    f"`columns: {{{word}: {heading}}}`."
-                )
-
-
-def _changing_units(table: Table, unused: list[int]) -> Iterator[str]:
-    for column in (c for c in unused if plain_name(table.names[c]) == "unitmult"):
-        if len(set(table.cells(column))) > 1:
-            yield f"{table.heading(column)} changes, and is not applied: the values' units differ."
 
 
 def _values(

@@ -35,6 +35,7 @@ class Analysis:
     files: Mapping[str, Matrix] = field(default_factory=dict)  # Forecasts made elsewhere.
     made: dict[Key, Forecasts] = field(default_factory=dict)
     code: Mapping[str, str] = field(default_factory=dict)  # The text of each Python file.
+    notes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # The readers', by source.
     share: slice = field(default_factory=lambda: slice(None))
 
     @cached_property

@@ -86,7 +86,10 @@ def _python(study: Study, name: str) -> str | None:
         if formulas.is_made_from(variable, study.target.variable):
             return f"`extra` names '{variable}', which is made from the target alone."
         if any(study.edges.lateness(variable).values()):
-            return f"`extra` names '{variable}', whose series has a `data_lag` of its own."
+            return (
+                f"the placebo cannot redraw '{variable}' for a function, since its series has a "
+                "`data_lag` of its own. Leave `extra` out, or test it in a regression."
+            )
     return None
 
 
@@ -101,6 +104,11 @@ def _elsewhere(study: Study, name: str) -> str | None:
         return (
             f"say what its file forecasts. `holds: variable` is each period's {target.variable}; "
             f"`holds: target` is already its {target.form}{levels}."
+        )
+    if section.holds == "target" and target.form != "level" and section.forecasts.source != "file":
+        return (
+            f"{section.forecasts.source} forecasts single periods, never the target's "
+            f"{target.form}. Use `holds: variable`, or the series whose levels they are."
         )
     if section.holds in ("target", "variable"):
         return None

@@ -1,15 +1,19 @@
 """What a study's reader must be told before its results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from rtdsm.comparison import cautions
 from rtdsm.forecasting.model import as_spans, within
 from rtdsm.forecasting.wording import spans_text
+from rtdsm.reading.assembly import MAY_LOOK_AHEAD
 from rtdsm.study.analysis import Analysis
 from rtdsm.study.origins import published_beyond
+from rtdsm.study.schema import Study
 from rtdsm.text import counted, listed
+
+_MANY_GAPS = 0.15
 
 
 def warnings(analysis: Analysis) -> list[str]:
@@ -21,13 +25,38 @@ def warnings(analysis: Analysis) -> list[str]:
         for cell in analysis.scoring.cells(contenders[0]):
             scored = forecast & ~np.isnan(cell.actual)
             found = dict(cautions.warnings(contenders, cell.release, scored)) | found
-    return list(found.values())
+    return [*may_look_ahead(analysis.study, analysis.notes), *found.values()]
 
 
 def notes(analysis: Analysis) -> list[str]:
     """Settings that may not do what their author expects."""
-    checks = (_on_release_1, _on_exclusions, _on_old_rounds, _on_unused_months)
+    checks = (_on_release_1, _on_exclusions, _on_gaps, _on_old_rounds, _on_unused_months)
     return [note for check in checks for note in check(analysis)]
+
+
+def may_look_ahead(study: Study, notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """From what the readers noted of each source."""
+    return [
+        note.replace(MAY_LOOK_AHEAD, f"{MAY_LOOK_AHEAD} for '{name}',")
+        for name, own in notes.items()
+        for note in own
+        if note.startswith(MAY_LOOK_AHEAD) and study.sources[name].vintage_day != "end"
+    ]
+
+
+def _on_gaps(analysis: Analysis) -> Iterator[str]:
+    """Origins that drop out may do so by season, which leaves an unusual sample."""
+    study = analysis.study
+    for name in study.models:
+        made = analysis.forecasts(name, study.horizons[0])
+        gaps = [origin for origin in made.skipped if made.origins[0] < origin < made.origins[-1]]
+        if len(gaps) > _MANY_GAPS * len(made.origins):
+            yield (
+                f"{name} skips {len(gaps)} origins among its {len(made.origins)} forecasts, first "
+                f"{study.frequency.label(gaps[0])}: {made.skipped[gaps[0]]}. Check `origin_day` "
+                "against the days on which its data come out."
+            )
+            return
 
 
 def _on_old_rounds(analysis: Analysis) -> Iterator[str]:
@@ -57,11 +86,14 @@ def _on_unused_months(analysis: Analysis) -> Iterator[str]:
     beyond = published_beyond(study, analysis.files, analysis.panel)
     unused = [n for n, lag in used.items() if n in beyond and lag >= 0 and np.median(beyond[n]) > 0]
     if unused:
-        noun = study.frequency.noun
+        noun, advice = study.frequency.noun, "give a model its lag -1"
+        if any(edges.newest_lag(name) >= 0 for name in unused):
+            advice += (
+                f", and the series `data_lag: {study.data_lag - 1}` and `incomplete: available`"
+            )
         yield (
             f"Most origins had {listed(unused)} for part of the {noun} after the target's newest, "
-            f"and no model uses that. To nowcast with it, give the series "
-            f"`data_lag: {study.data_lag - 1}` and `incomplete: available`, and a model lag -1."
+            f"and no model uses that. To nowcast with it, {advice}."
         )
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.forecasting.wording import spans_text
-from rtdsm.reading.assembly import MAY_LOOK_AHEAD
 from rtdsm.report.content import Account, Content, Group, Results
 from rtdsm.software import software
 from rtdsm.sources.base import Source
@@ -37,10 +36,10 @@ def build_content(
     account: Account,
     warnings: Sequence[str] = (),
 ) -> Content:
+    analysis = replace(analysis, notes={name: entry["notes"] for name, entry in snapshots.items()})
     study, results = analysis.study, with_notices(analysis, tables["tests"])
     credits = dict.fromkeys(filter(None, (source.credit() for source in study.sources.values())))
     noted: dict[str, list[str]] = {}
-    warnings = [*warnings, *_look_ahead_notes(study, snapshots)]
     for name, entry in snapshots.items():
         cautions = study.sources[name].cautions(analysis.files[name])
         for note in dict.fromkeys([*entry["notes"], *cautions]):
@@ -67,15 +66,6 @@ def build_content(
         + [f"Data: {c}" for c in credits],
         account=account,
     )
-
-
-def _look_ahead_notes(study: Study, snapshots: Mapping[str, DeliveryEntry]) -> list[str]:
-    return [
-        note.replace(MAY_LOOK_AHEAD, f"{MAY_LOOK_AHEAD} for '{name}',")
-        for name, entry in snapshots.items()
-        for note in entry["notes"]
-        if note.startswith(MAY_LOOK_AHEAD) and study.sources[name].vintage_day != "end"
-    ]
 
 
 def _target(study: Study) -> str:

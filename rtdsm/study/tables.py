@@ -109,8 +109,10 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 "Part of the target was published.": pitfalls.partly_published(horizon)[places],
                 "An outcome is in other units, after a rebasing.": rebased,
             }
+            flagged = {sentence: published & flags for sentence, flags in flagged.items()}
+            flagged["Its round came after the origin's day."] = made.days_late > 0
             warnings = [
-                " ".join(compress(flagged, flags)) for flags in (published & [*flagged.values()]).T
+                " ".join(compress(flagged, row)) for row in np.transpose([*flagged.values()])
             ]
             ahead = [f"uses vintage {label}" for label in labels(made.vintages)]
             columns |= {

@@ -1,0 +1,54 @@
+"""The columns of a long table that play no part, and may say that it was misread."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from rtdsm.errors import InputError
+from rtdsm.reading import offices
+from rtdsm.reading.assembly import MAY_LOOK_AHEAD, Cells
+from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.parts import holds_dates, plain_name
+from rtdsm.reading.table import Table
+from rtdsm.text import listed
+from rtdsm.vintages.labels import read_vintages
+
+
+def account_for_unused(
+    table: Table, taken: Sequence[int | None], cells: Cells, options: ReadOptions
+) -> dict[str, str]:
+    """Adds to the cells' notes. Returns the entry for a reading's ``parts``, if one is needed."""
+    unused = table.other_columns(*taken)
+    cells.notes += [*_later_days(table, unused, cells, options), *_changing_units(table, unused)]
+    if not unused or offices.sdmx_dimensions(table.names) is not None:
+        return {}
+    return {"not used": listed(map(table.heading, unused))}
+
+
+def _later_days(
+    table: Table, unused: list[int], cells: Cells, options: ReadOptions
+) -> Iterator[str]:
+    """A vintage named by its quarter or month is dated by a rule, which the file may belie."""
+    for column in unused if cells.vintage_frequency else ():
+        if not holds_dates(labels := table.cells(column)):
+            continue
+        with suppress(InputError):
+            with table.down(column):
+                named, days = read_vintages(labels, cells.frequency, options.date_order)
+            own = cells.vintage_frequency
+            assert own
+            within = own.containing(days) == own.containing(cells.dates)
+            if not named and within.mean() > 0.5 and (late := days > cells.dates).any():
+                word, heading = options.word("vintage"), table.heading(column)
+                yield (
+                    f"{MAY_LOOK_AHEAD} '{heading}' dates {len(np.unique(cells.dates[late]))} "
+                    f"{word}s later than they count as public. To go by it, set "
+                    f"`columns: {{{word}: {heading}}}`."
+                )
+
+
+def _changing_units(table: Table, unused: list[int]) -> Iterator[str]:
+    for column in (c for c in unused if plain_name(table.names[c]) == "unitmult"):
+        if len(set(table.cells(column))) > 1:
+            yield f"{table.heading(column)} changes, and is not applied: the values' units differ."
