@@ -147,7 +147,13 @@ def test_the_workflow_and_python_agree(folder):
     for name, keys in SERIES.items():
         study["series"][name] |= keys
     path.write_text(yaml.safe_dump(study))
-    assert "runs Python code, from own.py" in command("run", path, "-d", folder).stderr
+    long = data["x"].rename_axis(index="period", columns="vintage").stack().dropna()
+    long = long.rename("value").reset_index()
+    long["released"] = pd.PeriodIndex(long["vintage"], freq="Q").end_time.date
+    long.to_csv(folder / "x.csv", index=False)
+    done = command("run", path, "-d", folder)
+    assert "runs Python code, from own.py" in done.stderr
+    assert "MAY LOOK AHEAD: for 'x'" in done.stdout
     table = pd.read_parquet(folder / "results/small/forecasts.parquet")
     for name, rows in table.set_index(["horizon", "origin"]).groupby("model"):
         pd.testing.assert_series_equal(rows["forecast"], expected.pop(name), rtol=1e-10)

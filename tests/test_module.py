@@ -13,6 +13,13 @@ use rule * from {name} as {name}_*
 """
 
 
+MODELS = {"mean": {}, "ar": {"regressors": {"y": 1}}}
+
+
+def _y(seed):
+    return {"y": economy(seed)["y"]}
+
+
 def snakefile(folder, *modules, head=""):
     parts = [
         MODULE.format(root=ROOT, **{"more": "", "path": "workflow/Snakefile"} | one)
@@ -22,8 +29,8 @@ def snakefile(folder, *modules, head=""):
 
 
 def test_each_module_runs_the_study_that_it_is_given(tmp_path):
-    study = yaml.safe_load(write_study(tmp_path, economy(), name="first").read_text())
-    write_study(tmp_path / "other", economy(1), name="second")
+    study = yaml.safe_load(write_study(tmp_path, _y(0), name="first", models=MODELS).read_text())
+    write_study(tmp_path / "other", _y(1), name="second", models=MODELS)
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"unrelated": 1, "rtdsm": study}))
     snakefile(
         tmp_path,

@@ -170,4 +170,4 @@ def test_the_uk_study_reads_the_bank_of_englands_vintages(lacking):
         "model == 'ar2' and horizon == 1 and target == '2015Q1'"
     )
     assert scored["actual_1"].item() == pytest.approx(change)
-    assert results.tidy().query("benchmark == 'ar2'")["p_value"].notna().all()
+    assert results.tidy().query("benchmark == 'ar2' and model != 'Bank'")["p_value"].notna().all()

@@ -1,7 +1,7 @@
 """A user's own function as a model."""
 
-import json
 import random
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,9 @@ from helpers import MODELS, command, economy, forecasts, invoke, rows, words, wr
 
 import rtdsm
 from rtdsm import InputError
-from rtdsm.study import costs
+from rtdsm.study import account, costs
+from rtdsm.study.lock import lock_content
+from rtdsm.study.workspace import Workspace
 
 
 def least_squares(data, steps):
@@ -121,19 +123,21 @@ def test_an_edit_reruns_its_model_and_the_lock_file_keeps_the_old_code(tmp_path)
     study = write_study(tmp_path, {"y": economy()["y"]}, models=models)
     results = tmp_path / "results/small"
     command("run", study, "-d", tmp_path)
-    (tmp_path / "old.json").write_bytes((results / "study.lock.json").read_bytes())
-    assert "[5] * steps" in json.loads((tmp_path / "old.json").read_bytes())["code"]["own.py"]
+    (old := tmp_path / "old.json").write_bytes((results / "study.lock.json").read_bytes())
 
     imported.unlink()
     for arguments in (["log"], ["verify"], ["diff", "y"]):
         invoke(*arguments, "-d", tmp_path)
     assert not imported.exists()
 
-    times = {path: path.stat().st_mtime_ns for path in results.glob("cache/forecasts/*")}
     (tmp_path / "own.py").write_text(code.format(str(imported), 6))
-    assert "The code changed in own.py" in command("update", study, "-d", tmp_path).stdout
-    assert [p.name[:3] for p, time in times.items() if p.stat().st_mtime_ns != time] == ["own"]
+    planned = command("run", study, "-d", tmp_path, "--", "-n").stdout
+    assert re.findall(r"wildcards: model=(\w+)", planned) == ["own"]
+    now, then = (Workspace.open(tmp_path, study, lock_file=lock) for lock in (None, old))
+    assert [set(one.analysis().forecasts("own", 1).values) for one in (now, then)] == [{6}, {5}]
+    edited = lock_content(now.study, {}, now.code)
+    assert list(account._setup(then.lock.content, edited)) == ["The code changed in own.py."]
 
     (tmp_path / "own.py").unlink()
-    done = command("run", "--lock", tmp_path / "old.json", "-d", tmp_path)
+    done = command("run", "--lock", old, "-d", tmp_path)
     assert ("tests.csv is identical" in done.stdout, "runs Python" in done.stderr) == (True, True)

@@ -198,6 +198,7 @@ def test_an_unknown_paper_or_table_is_refused(tmp_path):
 
 
 class TestScheduling:
+    @pytest.mark.slow
     def test_a_killed_run_resumes_and_an_executor_gives_the_same_cells(self, tmp_path, lacking):
         if not importlib.util.find_spec("snakemake_executor_plugin_cluster_generic"):
             lacking("the cluster extra")

@@ -11,7 +11,7 @@ from helpers import ROOT, economy, invoke
 import rtdsm
 from rtdsm import InputError, bundled
 from rtdsm.cli.files import read
-from rtdsm.reading.options import ReadOptions
+from rtdsm.reading.options import ForecastOptions
 from rtdsm.study.loading import load_study
 from rtdsm.study.lock import lock_content, read_lock
 from rtdsm.study.schema import Study
@@ -122,7 +122,7 @@ def test_examples_satisfy_the_shipped_schema_and_survive_a_lock_file(name, tmp_p
     )
     study = load_study(path)
     (tmp_path / "lock.json").write_text(
-        json.dumps(lock_content(study, dict.fromkeys(study.sources, "0")))
+        json.dumps(lock_content(study, dict.fromkeys(study.sources, "0"), {}))
     )
     assert read_lock(tmp_path / "lock.json").study.resolved() == study.resolved()
 
@@ -153,12 +153,13 @@ def test_a_models_own_estimation_overrides_only_what_it_names():
         "start": "1970Q1",
         "window": None,
         "exclude": (),
+        "data": "vintage",
     }
 
 
 def test_every_reading_option_is_a_flag():
-    assert {option.name for option in read.params} - {"paths", "as_csv"} == set(
-        ReadOptions.model_fields
+    assert {option.name for option in read.params} - {"paths", "as_csv", "forecasts"} == set(
+        ForecastOptions.model_fields
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from helpers import command, economy, invoke, write_study
+from helpers import economy, invoke, words, write_study
 
 import rtdsm
 from rtdsm import InputError
@@ -35,7 +35,7 @@ def test_release_days_after_the_rules_day_head_the_results(tmp_path):
     study = write_study(tmp_path, economy(), tests={"only": "track_record"})
     LONG.assign(release_date=DAYS).to_csv(tmp_path / "y.csv", index=False)
     assert "not used = release_date" in invoke("read", tmp_path / "y.csv").stdout
-    told = " ".join(command("run", study, "-d", tmp_path).stdout.split())
+    told = words(rtdsm.run_study(study))
     assert "MAY LOOK AHEAD: for 'y', 'release_date' dates 61 vintages later" in told
 
 

@@ -11,6 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
+import pytest
 from helpers import command, economy, invoke, write_study
 
 import rtdsm
@@ -72,6 +73,7 @@ def test_a_quarter_in_the_life_of_a_study(tmp_path):
 
 
 class TestInterruptions:
+    @pytest.mark.slow
     def test_a_killed_update_is_finished_by_the_next_two_at_once(self, tmp_path):
         arguments = ["update", str(write_study(tmp_path, NEW)), "-d", str(tmp_path)]
         with subprocess.Popen(
@@ -103,7 +105,7 @@ def test_flipped_verdicts_and_moved_statistics_are_told(tmp_path):
         results = rtdsm.run_study(write_study(tmp_path, economy(seed=1, effect=effect)))
         files = {
             "study.lock.json": json.dumps(
-                lock_content(load_study(tmp_path / "study.yaml"), {})
+                lock_content(load_study(tmp_path / "study.yaml"), {}, {})
             ).encode(),
             "tests.parquet": results.tidy().to_parquet(),
             "forecasts.parquet": results.forecasts.tidy().to_parquet(),

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import pandas as pd
+import pytest
 import yaml
 from helpers import MODELS, ROOT, command, economy, invoke, rtdsm_workbook, write_study
 
@@ -55,7 +56,7 @@ def test_a_users_study_through_plain_snakemake(server, tmp_path):
     # One model's forecasts; its pair and the set that it is in; and what gathers them.
     assert planned(tmp_path, *options) == sorted(
         "make_forecasts compare_models compare_models collect_tables record_results "
-        "write_report export_tables all".split()
+        "write_report export_tables default".split()
     )
 
     snakemake(tmp_path, *options, "--delete-all-output")
@@ -89,6 +90,7 @@ def test_an_upgraded_library_changes_every_jobs_settings(tmp_path):
 
 
 class TestRealData:
+    @pytest.mark.slow
     def test_the_default_study_on_the_2026_files_from_a_server(self, shared, server, tmp_path):
         folder = shared / "data/philfed"
         books = {
