@@ -8,7 +8,7 @@ from helpers import MODELS, economy, write_study
 
 from rtdsm.report import files
 from rtdsm.report.content import Account
-from rtdsm.report.page import build_page
+from rtdsm.report.page import _prose, build_page
 from rtdsm.report.tables import all_tables
 from rtdsm.report.verdicts import Verdicts
 from rtdsm.study import tables
@@ -100,3 +100,7 @@ def test_the_page_and_its_tables(tmp_path, shape):
     assert expected.lower() in text.lower()
     text += verdicts.summary() + "".join(map(files.latex, all_tables(content, verdicts)))
     assert re.findall(r".{0,40}\b(?:nan|NaN|None|NA|inf)\b", text) == []
+
+
+def test_a_setting_is_set_as_code_and_nothing_else_is_markup():
+    assert _prose("<b> `a<`") == "&lt;b&gt; <code>a&lt;</code>"

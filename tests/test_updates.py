@@ -114,7 +114,7 @@ def test_flipped_verdicts_and_moved_statistics_are_told(tmp_path):
     told = "\n".join(account.since(archive, *entries).conclusions)
     assert re.search(
         r"1 verdict of 1 flipped\.\nFlipped: with_x against ar.*"
-        r"'no clear difference'.*'model better' \(track record",
+        r"'no clear difference'.*'holds information, gain not clear' \(track record",
         told,
     )
     assert "Moved: with_x against ar, horizon 1" in told

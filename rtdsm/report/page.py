@@ -59,7 +59,7 @@ def templates() -> jinja2.Environment:
 def _prose(text: str) -> Markup:
     """Keep each p-value on one line, and set the names of settings as code."""
     unbroken = re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text)
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(unbroken)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(unbroken))))
 
 
 @dataclass(frozen=True)
