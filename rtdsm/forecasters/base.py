@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.forecasting.information import Exercise
@@ -18,10 +18,8 @@ class Task:
     exercise: Exercise
     horizon: int
     members: Mapping[str, Forecasts]  # Those that the forecaster names, at this horizon.
-    file: Matrix | None = None  # Its own source, if it has one.
-    share: slice = field(
-        default_factory=lambda: slice(None)
-    )  # The origins for this job, if a slow one is spread over several.
+    file: Matrix | None  # Its own source, if it has one.
+    share: slice  # The origins for this job, if a slow one is spread over several.
 
 
 @dataclass(frozen=True)

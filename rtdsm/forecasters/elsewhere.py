@@ -1,7 +1,6 @@
 """Forecasts made elsewhere: a matrix whose vintages are rounds, and whose periods are targets."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from rtdsm.forecasters.base import Forecaster, Task
 from rtdsm.forecasting.forecasts import Forecasts, scaled
 from rtdsm.forecasting.information import Exercise
 from rtdsm.forecasting.model import Target
+from rtdsm.sources.rounds import Round
 from rtdsm.vintages.calendar import DayRule, Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Calendar
 
-Round: TypeAlias = Literal["before", "first", "last", "nearest"]
 _ROUNDS = {
     "before": "the newest round by the origin's day",
     "first": "the first round of the origin's {noun}",

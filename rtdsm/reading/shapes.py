@@ -88,9 +88,8 @@ def is_interleaved(matrix: Matrix) -> bool:
 
 def backward_vintages(matrix: Matrix) -> list[str]:
     """Those that end over a year before an earlier one does, as a mistyped date makes them."""
-    filled = ~np.isnan(matrix.values)
-    ends = np.where(filled, np.arange(filled.shape[1]), -1).max(axis=1)
-    behind = (ends >= 0) & (np.maximum.accumulate(ends) - ends > matrix.frequency.per_year)
+    ends, empty = matrix.ends, np.isnan(matrix.values).all(axis=1)
+    behind = ~empty & (np.maximum.accumulate(ends) - ends > matrix.frequency.per_year)
     return [label for label, is_behind in zip(matrix.labels, behind, strict=True) if is_behind]
 
 

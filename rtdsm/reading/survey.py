@@ -57,8 +57,7 @@ class Found:
                 f"Vintage {labels[-1]} counts as public from {matrix.dates[-1]}, and the others "
                 "likewise"
             )
-            ends = np.where(filled, matrix.periods, matrix.first_period).max(axis=1)
-            delay = matrix.frequency.containing(matrix.dates) - ends
+            delay = matrix.frequency.containing(matrix.dates) - matrix.ends
             usual = np.quantile(delay, 0.8, method="higher")
             if short := [labels[row] for row in np.flatnonzero(delay > usual)]:
                 yield f"Vintages that end early: {listed(short)}"

@@ -30,14 +30,14 @@ def _later_days(
     table: Table, unused: list[int], cells: Cells, options: ReadOptions
 ) -> Iterator[str]:
     """A vintage named by its quarter or month is dated by a rule, which the file may belie."""
-    for column in unused if cells.vintage_frequency else ():
+    if (own := cells.vintage_frequency) is None:
+        return
+    for column in unused:
         if not holds_dates(labels := table.cells(column)):
             continue
         with suppress(InputError):
             with table.down(column):
                 named, days = read_vintages(labels, cells.frequency, options.date_order)
-            own = cells.vintage_frequency
-            assert own
             within = own.containing(days) == own.containing(cells.dates)
             if not named and within.mean() > 0.5 and (late := days > cells.dates).any():
                 word, heading = options.word("vintage"), table.heading(column)

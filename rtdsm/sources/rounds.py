@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -15,7 +15,8 @@ from rtdsm.sources.base import Identifier, Places, Source
 from rtdsm.sources.delivery import Delivery, deliver
 from rtdsm.sources.files import File
 
-_Round = Annotated[Literal["before", "first", "last", "nearest"], AnyCase]
+Round: TypeAlias = Literal["before", "first", "last", "nearest"]
+_Round = Annotated[Round, AnyCase]
 _WHICH = "An origin's round: the newest before its day, or one of its own period's."
 _DEADLINES = "spf-release-dates.txt"
 _GREENBOOK = "GBweb_Row_Format"

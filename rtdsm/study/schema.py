@@ -268,7 +268,8 @@ class Study(Strict):
         if section.select_lags:
             terms.sort(key=lambda term: term[1])
         if any(series.data_lag is not None for series in self.series.values()):
-            terms = [self.edges.term(*term) for term in terms]
+            edges = self.edges
+            terms = [edges.term(*term) for term in terms]
         window = forecasting.Window(
             estimation.scheme,
             self.period(estimation.start),

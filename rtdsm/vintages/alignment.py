@@ -69,9 +69,8 @@ class Feed:
     def newest_public(self, timing: Timing, vintages: Ints) -> Ints:
         """The last of its own periods that was out at each."""
         matrix = self.matrix
-        last = np.where(np.isnan(matrix.values), matrix.first_period, matrix.periods).max(axis=1)
         rows = self.rows(timing, vintages)
-        newest = np.where(rows >= 0, last[rows], matrix.first_period)
+        newest = np.where(rows >= 0, matrix.ends[rows], matrix.first_period)
         if self.publication_lag is None:
             return newest
         days = timing.frequency.day(vintages, self.timed(timing).day)

@@ -65,6 +65,12 @@ class Matrix:
         return np.arange(self.first_period, self.first_period + self.values.shape[1])
 
     @property
+    def ends(self) -> Ints:
+        """Each vintage's newest period; the first period of all, if it is empty."""
+        periods = np.where(np.isnan(self.values), self.first_period, self.periods)
+        return np.asarray(periods.max(axis=1))
+
+    @property
     def unrevised(self) -> bool:
         return bool(self.dates[0] == UNDATED)
 
