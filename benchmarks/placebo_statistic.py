@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from rtdsm.analysis.core import Analysis
 from rtdsm.comparison.case import Pair
 from rtdsm.comparison.contenders import relate
 from rtdsm.comparison.placebo import placebo_draws
 from rtdsm.inference.result import upper_tail
 from rtdsm.simulation import catalogue
 from rtdsm.simulation.stress.trial import Trial
-from rtdsm.study.analysis import Analysis
 
 SAMPLES = 500
 DESIGNS = {

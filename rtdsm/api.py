@@ -9,24 +9,23 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from rtdsm.analysis import costs, tables
+from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.notices import warnings
+from rtdsm.analysis.origins import build_panel
+from rtdsm.analysis.reporting import with_notices
+from rtdsm.analysis.rotation import check_table
 from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
 from rtdsm.inference.arguments import require_whole
 from rtdsm.reading.local import RawFile
-from rtdsm.report.verdicts import Verdicts
 from rtdsm.sources.base import Places
-from rtdsm.study import costs, tables
-from rtdsm.study.analysis import Analysis
 from rtdsm.study.code import read_code, runs_code
 from rtdsm.study.loading import read_study
-from rtdsm.study.notices import warnings
-from rtdsm.study.origins import build_panel
-from rtdsm.study.reporting import with_notices
-from rtdsm.study.rotation import check_table
-from rtdsm.study.schema import Study, forecasts_key
-from rtdsm.study.workspace import subject
+from rtdsm.study.schema import Study, forecasts_key, subject
 from rtdsm.text import counted, listed
 from rtdsm.vintages.public import Vintages, to_matrix
+from rtdsm.words.cards import Verdicts
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = Mapping[str, "Vintages | pd.DataFrame | pd.Series[float]"]

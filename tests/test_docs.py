@@ -11,13 +11,13 @@ import yaml
 from helpers import ROOT, command, invoke
 
 import rtdsm
-from rtdsm import bundled
 from rtdsm.cli import main
 from rtdsm.inference.names import TITLES
 from rtdsm.simulation.plan import Request
 from rtdsm.sources import simulated
 from rtdsm.study.schema import Study
 from rtdsm.vintages.functions import FUNCTIONS
+from rtdsm.workflow import bundled
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 

@@ -11,7 +11,7 @@ from helpers import economy, invoke, write_study
 import rtdsm
 from rtdsm.archive.store import Archive
 from rtdsm.storage import sha256
-from rtdsm.study.workspace import Workspace
+from rtdsm.workflow.workspace import Workspace
 
 ARGUMENTS = {
     "forecast": "data target models",

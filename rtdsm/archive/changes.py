@@ -53,8 +53,10 @@ class NewVintage:
         return f"{listed(filter(None, parts))}{remark}"
 
     def sentence(self) -> str:
-        late = " It predates vintages already held, so past forecasts may move." * self.backdated
-        return f"New vintage {self.vintage} {self.effect()}.{late}"
+        told = f"New vintage {self.vintage} {self.effect()}."
+        if self.backdated:
+            told += " It predates vintages already held, so past forecasts may move."
+        return told
 
 
 @dataclass(frozen=True)

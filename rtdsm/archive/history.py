@@ -92,7 +92,7 @@ def log_lines(archive: Archive, series: str | None = None) -> Iterator[str]:
             ]
             yield f"{start}  {entry['series']}  {state} {entry['snapshot'][:SHORT_ID]}"
             raw = listed((one["sha256"][:SHORT_ID] for one in entry["raw"]), 3)
-            yield f"    From {entry['location']}" + f" (raw {raw})" * bool(raw)
+            yield f"    From {entry['location']}" + (f" (raw {raw})" if raw else "")
             if "formerly" in entry:
                 yield f"    Continues the history of {entry['formerly']}"
             yield from (

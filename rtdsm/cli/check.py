@@ -31,13 +31,13 @@ def check(
     """
     from tqdm import tqdm
 
+    from rtdsm.analysis.reporting import with_notices
+    from rtdsm.analysis.rotation import check_table
+    from rtdsm.analysis.tables import table
     from rtdsm.cli.launch import exclusive
     from rtdsm.report.files import as_csv as csv_text
-    from rtdsm.report.rotations import describe
-    from rtdsm.study.reporting import with_notices
-    from rtdsm.study.rotation import check_table
-    from rtdsm.study.tables import table
-    from rtdsm.study.workspace import Workspace
+    from rtdsm.words.rotations import describe
+    from rtdsm.workflow.workspace import Workspace
 
     workspace = Workspace.open(directory, running.study_file(study, directory), data_dir)
     with exclusive(directory):

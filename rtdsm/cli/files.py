@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from rtdsm import bundled
 from rtdsm.cli import options
 from rtdsm.errors import InputError
+from rtdsm.workflow import bundled
 
 
 class _FromTakesMany(click.Command):

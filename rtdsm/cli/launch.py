@@ -16,11 +16,11 @@ from typing import Any, TextIO
 import click
 from tqdm import tqdm
 
-from rtdsm import bundled
 from rtdsm.cli import failures
 from rtdsm.errors import InputError
-from rtdsm.job import clear_failures, first_failure
 from rtdsm.locking import held
+from rtdsm.workflow import bundled, forks
+from rtdsm.workflow.job import clear_failures, first_failure
 
 # With any of these Snakemake only tells or tidies, and makes no results.
 _NOT_A_RUN = """
@@ -46,11 +46,18 @@ def exclusive(workspace: Path) -> Iterator[None]:
 
 class Launch:
     def __init__(
-        self, workspace: Path, config: Mapping[str, object], arguments: Sequence[str], verbose: bool
+        self,
+        workspace: Path,
+        config: Mapping[str, object],
+        arguments: Sequence[str],
+        verbose: bool,
+        job_modules: Sequence[str],
     ) -> None:
+        self.workspace, self.verbose = workspace.absolute(), verbose
+        failures.ensure_cache(self.workspace)
+        forks.warm_up(job_modules)
         from snakemake.cli import get_argument_parser
 
-        self.workspace, self.verbose = workspace.absolute(), verbose
         arguments = [
             str(bundled.profile(one)) if flag == "--profile" else one
             for flag, one in pairwise(["", *arguments])
@@ -77,9 +84,10 @@ class Launch:
 
         clear_failures(results)
         log = results / "logs" / "snakemake.log"
-        failures.ensure_cache(self.workspace)
+        shown = self.verbose or not self.makes_results
         with failures.noticing_interrupts() as interrupts, ExitStack() as stack:
-            if self.makes_results and not self.verbose:
+            stack.enter_context(forks.forking(None if shown else log))
+            if not shown:
                 log.parent.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(_progress(stack.enter_context(_errors_to(log))))
             parser, arguments = parse_args(self.argv)
@@ -87,7 +95,6 @@ class Launch:
         if interrupts:
             raise KeyboardInterrupt
         if not succeeded:
-            shown = self.verbose or not self.makes_results
             raise first_failure(results) or failures.cause(self.workspace, None if shown else log)
 
 
@@ -95,7 +102,8 @@ class Launch:
 def _errors_to(log: Path) -> Iterator[TextIO]:
     """Send standard error, the jobs' too, to a file. Yields the terminal."""
     sys.stderr.flush()
-    with os.fdopen(os.dup(2), "w") as terminal, log.open("wb") as file:
+    log.unlink(missing_ok=True)
+    with os.fdopen(os.dup(2), "w") as terminal, log.open("ab") as file:
         os.dup2(file.fileno(), 2)
         try:
             yield terminal

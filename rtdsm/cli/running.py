@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rtdsm import bundled
 from rtdsm.cli import options
 from rtdsm.errors import InputError, RtdsmError
+from rtdsm.workflow import bundled
 
 if TYPE_CHECKING:
     from rtdsm.archive.changes import Changes
     from rtdsm.archive.store import MissingVintages
     from rtdsm.cli.launch import Launch
-    from rtdsm.study.workspace import Workspace
+    from rtdsm.workflow.workspace import Workspace
+
+_STUDY_JOBS = ["rtdsm.workflow.result_jobs", "rtdsm.workflow.report_jobs", "rtdsm.report.page"]
+_SIMULATION_JOBS = ["rtdsm.simulation.jobs", "rtdsm.analysis.core"]
 
 
 @click.command(cls=options.PassesOn)
@@ -131,7 +134,7 @@ def simulate(
     request.experiments()
     if request.file:
         config["simulate"] = str(Path(paper).absolute())
-    launch = Launch(directory, config, snakemake_arguments, verbose)
+    launch = Launch(directory, config, snakemake_arguments, verbose, _SIMULATION_JOBS)
     results = directory.absolute() / RESULTS
     with exclusive(directory):
         launch.run(results)
@@ -201,14 +204,14 @@ def _prepare(
     verbose: bool,
 ) -> tuple[Workspace, Launch]:
     from rtdsm.cli.launch import Launch
-    from rtdsm.study.workspace import Workspace
+    from rtdsm.workflow.workspace import Workspace
 
     path = lock or study_file(study, directory)
     workspace = Workspace.open(directory, path, data_dir, lock)
     config: dict[str, object] = {"lock" if lock else "study": str(path.absolute())}
     if workspace.places.data_folders:
         config["data_dir"] = list(map(str, workspace.places.data_folders))
-    return workspace, Launch(directory, config, arguments, verbose)
+    return workspace, Launch(directory, config, arguments, verbose, _STUDY_JOBS)
 
 
 def _make(workspace: Workspace, launch: Launch, told: Sequence[str]) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from rtdsm.comparison import adjusted, mixed, nested, nonnested, placebo
 from rtdsm.comparison.case import Case, Pair
-from rtdsm.comparison.sizes import with_size
 from rtdsm.inference import normal
 from rtdsm.inference.names import VERDICT_TESTS
 from rtdsm.inference.result import (
@@ -19,6 +18,7 @@ from rtdsm.inference.result import (
     too_few,
 )
 from rtdsm.inference.track_record import runs_in_spells, track_record
+from rtdsm.verdicts.sizes import with_size
 
 _HURT_BY_SPELLS = ("track_record", "realtime_nonnested")
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rtdsm.comparison.contenders import Contender
-from rtdsm.forecasting.wording import window_text
+from rtdsm.inference.names import REBASED
 from rtdsm.text import counted, listed
 from rtdsm.vintages.calendar import Flags
 from rtdsm.vintages.matrix import Release
+from rtdsm.words.models import window_text
 
-REBASED = "REBASED"
 _FEWER_ROWS = 0.05
 _OLD_DAYS = 28  # Long enough for a month of new data.
 _FEWEST_TO_JUDGE = 8

@@ -11,11 +11,11 @@ from rtdsm.comparison.battery import LEADS, not_run, run_tests
 from rtdsm.comparison.case import Pair
 from rtdsm.comparison.contenders import Contender, Settings, relate
 from rtdsm.comparison.episodes import Episode, deciding_episode
-from rtdsm.comparison.rows import SET_SEPARATOR, Row, Rows, Scoring, names_of
+from rtdsm.comparison.rows import Row, Rows, Scoring, names_of
 from rtdsm.forecasting.model import as_spans
-from rtdsm.forecasting.wording import spans_text
-from rtdsm.inference.names import VERDICT_TESTS
+from rtdsm.inference.names import SET_SEPARATOR, VERDICT_TESTS
 from rtdsm.inference.result import TestResult, inapplicable, mirrored
+from rtdsm.words.models import spans_text
 
 
 def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Rows:

@@ -10,11 +10,11 @@ from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import Contender, Settings
 from rtdsm.forecasting.model import Spans, as_spans, within
 from rtdsm.inference.losses import Errors
+from rtdsm.inference.names import SET_SEPARATOR
 from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.matrix import Release
 
 Row = dict[str, object]
-SET_SEPARATOR = " | "
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import Contender, relate
 from rtdsm.comparison.joint import Joint
 from rtdsm.comparison.pairs import leading
-from rtdsm.comparison.rows import SET_SEPARATOR, Cell, Row, Rows, Scoring, names_of
+from rtdsm.comparison.rows import Cell, Row, Rows, Scoring, names_of
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.losses import Errors
-from rtdsm.inference.names import JOINT_TESTS
+from rtdsm.inference.names import JOINT_TESTS, SET_SEPARATOR
 from rtdsm.inference.result import NotApplicableError, TestResult, inapplicable, noted
 from rtdsm.inference.sets import SetTest, set_tests
 from rtdsm.text import listed

@@ -6,8 +6,8 @@ from rtdsm.forecasters.base import Forecaster, Task
 from rtdsm.forecasting.forecasts import Forecasts, make_forecasts, scaled
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.specification import Specification
-from rtdsm.forecasting.wording import regression_text
 from rtdsm.vintages.calendar import Frequency
+from rtdsm.words.models import regression_text
 
 
 @dataclass(frozen=True)

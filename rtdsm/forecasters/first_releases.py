@@ -14,9 +14,9 @@ from rtdsm.forecasting.forecasts import Forecasts, estimated, scaled
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.outcomes import Outcomes
-from rtdsm.forecasting.wording import regression_text
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.vintages.calendar import Floats, Frequency
+from rtdsm.words.models import regression_text
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from rtdsm.forecasting.forecasts import Forecasts, build_design, estimated, scal
 from rtdsm.forecasting.information import gather
 from rtdsm.forecasting.lag_choice import candidates
 from rtdsm.forecasting.model import Model, Target
-from rtdsm.forecasting.wording import regression_text
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.vintages.calendar import Floats, Frequency, Ints
+from rtdsm.words.models import regression_text
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from rtdsm.forecasters import user_code
 from rtdsm.forecasters.base import Forecaster, Refitting, Task
 from rtdsm.forecasting.counterfactual import revision_slope
 from rtdsm.forecasting.forecasts import Forecasts, from_paths
-from rtdsm.forecasting.information import Exercise, Knowledge, gather
+from rtdsm.forecasting.information import Exercise, InformationSet, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.text import counted, listed
 from rtdsm.vintages.calendar import Floats, Frequency, Ints
@@ -60,10 +60,10 @@ class Python(Forecaster):
             self._call(data, known, 0)
         return perf_counter() - started
 
-    def _gather(self, exercise: Exercise, horizon: int) -> Knowledge:
+    def _gather(self, exercise: Exercise, horizon: int) -> InformationSet:
         return gather(exercise, Model(tuple(self.edges)), horizon, self.uses)
 
-    def _frames(self, known: Knowledge, rows: Sequence[int]) -> Iterator[pd.DataFrame]:
+    def _frames(self, known: InformationSet, rows: Sequence[int]) -> Iterator[pd.DataFrame]:
         calendar, newest = known.calendar, known.newest
         ahead = [(name, *view) for name, _ in self.edges if (view := viewed(name)) and view[1] < 0]
         beyond = max((-lag for _, _, lag in ahead), default=0)
@@ -103,7 +103,7 @@ class Python(Forecaster):
     def _takes_seed(self) -> bool:
         return "seed" in inspect.signature(self._function).parameters and "seed" not in self.options
 
-    def _call(self, data: pd.DataFrame, known: Knowledge, row: int) -> Floats:
+    def _call(self, data: pd.DataFrame, known: InformationSet, row: int) -> Floats:
         (file, line, text), origin = self._definition, int(known.origins[row])
         seed = user_code.seed_origin(self.seed, origin)
         options = deepcopy(dict(self.options)) | ({"seed": seed} if self._takes_seed else {})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rtdsm.errors import InputError
-from rtdsm.forecasting.information import Exercise, Knowledge, gather
+from rtdsm.forecasting.information import Exercise, InformationSet, gather
 from rtdsm.forecasting.lag_choice import choose_lags
 from rtdsm.forecasting.model import Model
 from rtdsm.inference.least_squares import VintageDesign
@@ -80,7 +80,11 @@ def make_forecasts(exercise: Exercise, model: Model, horizon: int) -> Forecasts:
 
 
 def estimated(
-    design: VintageDesign, model: Model, known: Knowledge, horizon: int, spacing: int | None = None
+    design: VintageDesign,
+    model: Model,
+    known: InformationSet,
+    horizon: int,
+    spacing: int | None = None,
 ) -> Forecasts:
     """``spacing`` is the periods between a row's regressors and its target, if not the horizon."""
     calendar = known.calendar
@@ -115,7 +119,9 @@ def estimated(
     )
 
 
-def build_design(exercise: Exercise, model: Model, horizon: int, known: Knowledge) -> VintageDesign:
+def build_design(
+    exercise: Exercise, model: Model, horizon: int, known: InformationSet
+) -> VintageDesign:
     calendar = exercise.panel.calendar
     # A fixed window is estimated once, on the first origin's vintage.
     estimating = slice(1 if model.window.scheme == "fixed" else None)
@@ -126,7 +132,7 @@ def build_design(exercise: Exercise, model: Model, horizon: int, known: Knowledg
     return VintageDesign(x, y, rows & ~np.isnan(y + x.sum(axis=-1)), known.regressors(model))
 
 
-def from_paths(paths: Floats, known: Knowledge, exercise: Exercise) -> Forecasts:
+def from_paths(paths: Floats, known: InformationSet, exercise: Exercise) -> Forecasts:
     """From each origin's forecasts of the target's variable, for each period up to the horizon."""
     target = exercise.target
     values = target.of_path(np.column_stack([known.lagged(target.variable, 0), paths]))

@@ -29,7 +29,7 @@ class Exercise:
 
 
 @dataclass(frozen=True)
-class Knowledge:
+class InformationSet:
     """A model's variables at the origins that can make a forecast."""
 
     calendar: Calendar
@@ -45,7 +45,7 @@ class Knowledge:
         """The place of each origin's lag 0 among the calendar's periods."""
         return self.origins - self.calendar.data_lag - self.calendar.first_period
 
-    def some(self, rows: slice | Ints) -> "Knowledge":
+    def some(self, rows: slice | Ints) -> "InformationSet":
         return replace(
             self,
             origins=self.origins[rows],
@@ -65,7 +65,9 @@ class Knowledge:
         return now
 
 
-def gather(exercise: Exercise, model: Model, horizon: int, also: Sequence[str] = ()) -> Knowledge:
+def gather(
+    exercise: Exercise, model: Model, horizon: int, also: Sequence[str] = ()
+) -> InformationSet:
     """``also`` names variables that are wanted, though an origin can do without their newest."""
     panel, formulas = exercise.panel, exercise.formulas
     calendar = panel.calendar
@@ -128,7 +130,7 @@ def gather(exercise: Exercise, model: Model, horizon: int, also: Sequence[str] =
             "`origin_day: end` or raise `data_lag`, the study's or the late series' own. A period "
             "that is not complete needs `incomplete: available`, and one of its months to be out."
         )
-    return Knowledge(
+    return InformationSet(
         calendar, origins[kept], vintages[kept], through[kept], variables, borrowed, skipped
     )
 

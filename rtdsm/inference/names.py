@@ -1,5 +1,8 @@
 """Every test's name in ``tests.csv``, with its title in a report."""
 
+SET_SEPARATOR = " | "  # Between several names in one cell.
+REBASED = "REBASED"  # The warning that leaves no verdict.
+
 RECORD = "track_record"
 MODEL_TESTS = ("placebo", "own_lag_bootstrap", "realtime_nonnested")
 VERDICT_TESTS = (*MODEL_TESTS, RECORD)

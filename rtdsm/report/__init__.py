@@ -1,1 +1,1 @@
-"""Verdicts, tables and figures, and the page that holds them."""
+"""Tables and figures, and the page that holds them."""

@@ -20,11 +20,12 @@ from rtdsm.report.canvas import (
     shortened,
     whole_years,
 )
-from rtdsm.report.content import Content, View
-from rtdsm.report.verdicts import Verdicts
-from rtdsm.report.wording import ahead, release_name, sample_name
+from rtdsm.report.content import Content
 from rtdsm.text import slug
+from rtdsm.verdicts.results import View
 from rtdsm.vintages.calendar import Floats
+from rtdsm.words.cards import Verdicts
+from rtdsm.words.terms import ahead, release_name, sample_name
 
 _FORECAST_LINES = 3
 _RECORD = {"gid": "The record", "color": BLUE, "marker": "s", "lw": 2.4}

@@ -10,14 +10,16 @@ import jinja2
 from markupsafe import Markup, escape
 
 from rtdsm.inference.names import TITLES
-from rtdsm.report import tables, wording
+from rtdsm.report import tables
 from rtdsm.report.canvas import Canvas, Chart
-from rtdsm.report.content import Content, View
+from rtdsm.report.content import Content
 from rtdsm.report.figures import Figures
-from rtdsm.report.findings import Outcome
 from rtdsm.report.revision_figures import RevisionFigures
 from rtdsm.report.tables import Table
-from rtdsm.report.verdicts import Verdict, Verdicts
+from rtdsm.verdicts.findings import Outcome
+from rtdsm.verdicts.results import View
+from rtdsm.words import terms
+from rtdsm.words.cards import Verdict, Verdicts
 
 # Beyond this many pairs, each test's row is left to tests.csv.
 _MOST_IN_DETAIL = 12
@@ -52,7 +54,7 @@ def templates() -> jinja2.Environment:
     )
     environment.filters["embedded"] = lambda chart: base64.b64encode(chart.files["svg"]).decode()
     environment.filters["prose"] = _prose
-    environment.globals |= {"wording": wording, "marks": _MARKS, "titles": TITLES}
+    environment.globals |= {"terms": terms, "marks": _MARKS, "titles": TITLES}
     return environment
 
 

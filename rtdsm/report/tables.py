@@ -9,10 +9,11 @@ import pandas as pd
 
 from rtdsm.inference.names import JOINT_TESTS, TITLES, VERDICT_TESTS
 from rtdsm.inference.result import rejects
-from rtdsm.report import wording
-from rtdsm.report.content import Content, View
-from rtdsm.report.verdicts import Verdicts
+from rtdsm.report.content import Content
 from rtdsm.text import listed, slug
+from rtdsm.verdicts.results import View
+from rtdsm.words import terms
+from rtdsm.words.cards import Verdicts
 
 Format = Callable[[float], str]
 
@@ -33,7 +34,7 @@ class Table:
     def text(self) -> list[list[str]]:
         columns = []
         for name, values in self.frame.items():
-            usual = wording.column_format(values.to_numpy()) if values.dtype.kind == "f" else str
+            usual = terms.column_format(values.to_numpy()) if values.dtype.kind == "f" else str
             form = self.formats.get(str(name), usual)
             cells = ["" if pd.isna(value) else form(value) for value in values]
             if self.stars is not None and name in self.stars:
@@ -71,7 +72,7 @@ def verdict_table(verdicts: Verdicts) -> Table:
                 | {"Verdict": str(finding.outcome)}
                 | {"Decided by": episode["episode"] if episode else ""}
             )
-    formats: dict[str, Format] = dict.fromkeys(["p", "p (record)"], wording.p_value)
+    formats: dict[str, Format] = dict.fromkeys(["p", "p (record)"], terms.p_value)
     note = (
         "RMSE change is the model's against the benchmark's, in per cent; negative favours the "
         "model. A verdict allows for the other models tried; its p-values are the pair's own."
@@ -136,7 +137,7 @@ def every_test(rows: list[Mapping[Any, Any]], title: str) -> Table:
         "tests",
         title,
         shown.astype({"Statistic": float, "p": float}),
-        formats={"p": wording.p_value},
+        formats={"p": terms.p_value},
     )
 
 
@@ -154,7 +155,7 @@ def newest_forecasts(content: Content) -> Table:
     }
     frame = newest[list(columns)].rename(columns=columns)
     outcome = newest[f"actual_{content.releases[0]}"]
-    frame["Outcome"] = outcome.map(wording.number).replace("", "not yet")
+    frame["Outcome"] = outcome.map(terms.number).replace("", "not yet")
     if (newest["note"] != "").any():
         frame["Note"] = newest["note"]
     return Table(
@@ -216,8 +217,8 @@ def revision_tables(content: Content) -> list[Table]:
     correlations = revisions[revisions["statistic"] == "correlation"]
     against = correlations.pivot(index=keys, columns="against", values="value")
     against = against.reindex(index=order, columns=correlations["against"].unique())
-    against = against.rename(columns=lambda release: wording.release_name(release).capitalize())
-    p_values = dict.fromkeys(["p (no bias)", "p (news)", "p (noise)"], wording.p_value)
+    against = against.rename(columns=lambda release: terms.release_name(release).capitalize())
+    p_values = dict.fromkeys(["p (no bias)", "p (news)", "p (noise)"], terms.p_value)
     tables = [
         Table(
             "revision-size",

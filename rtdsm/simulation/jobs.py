@@ -5,11 +5,11 @@ import json
 
 import numpy as np
 
-from rtdsm.job import Job
 from rtdsm.simulation import experiment
 from rtdsm.simulation.plan import Plan, Request
 from rtdsm.storage import readable_json, write_atomically
 from rtdsm.vintages.calendar import Floats
+from rtdsm.workflow.job import Job
 
 
 def search_scales(job: Job) -> None:

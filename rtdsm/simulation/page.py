@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rtdsm.comparison.sizes import HIGHEST, LOWEST
 from rtdsm.inference.names import JOINT_TESTS, VERDICT_TESTS
 from rtdsm.report.canvas import BLUE, GREY, ORANGE, Canvas, Chart
 from rtdsm.report.page import templates
@@ -15,6 +14,7 @@ from rtdsm.simulation.design import STRESS
 from rtdsm.simulation.papers import revision_bootstrap
 from rtdsm.simulation.stress import designs
 from rtdsm.simulation.stress import summary as stress
+from rtdsm.verdicts.sizes import HIGHEST, LOWEST
 
 _CANVAS = Canvas("Simulated data")
 

@@ -15,7 +15,7 @@ from rtdsm.settings import Strict, validated
 from rtdsm.simulation import catalogue
 from rtdsm.simulation.custom import ExperimentFile
 from rtdsm.simulation.design import STRESS, Design
-from rtdsm.software import code_hash, versions
+from rtdsm.workflow.software import code_hash, versions
 from rtdsm.yaml_file import read_yaml
 
 RESULTS = "results/monte-carlo"
@@ -74,7 +74,7 @@ class Plan:
         request = {"simulate": one.paper, "table": one.table, "file": file}
         packages = ["inference", "simulation", "forecasting"]
         if one.paper == STRESS:
-            packages += ["vintages", "forecasters", "comparison", "study"]
+            packages += ["vintages", "forecasters", "comparison", "study", "analysis"]
         software = [code_hash(*packages), versions("numpy", "scipy")]
         return json.dumps({"request": request, **wildcards, "software": software})
 

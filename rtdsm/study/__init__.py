@@ -1,1 +1,1 @@
-"""The study file, and the steps that turn it into results."""
+"""The study file: its schema, its checks and its lock."""

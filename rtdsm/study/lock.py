@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from rtdsm.errors import InputError, concerning
-from rtdsm.software import software
 from rtdsm.storage import require_format
 from rtdsm.study.schema import Study
 from rtdsm.text import decode
@@ -21,20 +20,6 @@ class Lock:
     snapshots: dict[str, str]
     content: dict[str, Any]
     code: dict[str, str]
-
-
-def lock_content(
-    study: Study, snapshots: Mapping[str, str], code: Mapping[str, str]
-) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "simulated": study.simulated,
-        "study": study.resolved(),
-        "snapshots": dict(snapshots),
-        "code": dict(code),
-        "seed": study.seed,
-        "packages": software(),
-    }
 
 
 def locked_study(content: Mapping[str, Any]) -> Study:

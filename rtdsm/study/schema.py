@@ -331,3 +331,8 @@ def _require(place: str, names: Iterable[str], known: list[str], kind: str) -> N
     for name in names:
         if name not in known:
             raise ValueError(f"{place}: there is no {kind} '{name}'. {suggestion(name, known)}")
+
+
+def subject(source: str) -> str:
+    """A source, as an error names it."""
+    return f"series '{source}'" if source.isidentifier() else f"the {source}"

@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from rtdsm.job import clear_failures, first_failure, plain_errors
+from rtdsm.workflow.job import clear_failures, first_failure, plain_errors
 
 LAUNCHED_IN = Path(workflow.workdir_init)
 IN_MODULE = workflow.modifier.parent_modifier is not None

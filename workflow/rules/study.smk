@@ -1,4 +1,4 @@
-from rtdsm.study.plan import Plan, Request, usual_study
+from rtdsm.workflow.plan import Plan, Request, usual_study
 
 # rtdsm reads the study itself. A `configfile:` directive would be merged into the user's own, and
 # Snakemake's loader lets duplicated keys pass. A module has only the config that it is given.

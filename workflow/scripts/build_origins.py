@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import build_origins
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import build_origins
 
 job.run(build_origins, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import collect_tables
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import collect_tables
 
 job.run(collect_tables, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import compare_models
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import compare_models
 
 job.run(compare_models, snakemake)

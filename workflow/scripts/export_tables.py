@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.report_jobs import export_tables
+from rtdsm.workflow import job
+from rtdsm.workflow.report_jobs import export_tables
 
 job.run(export_tables, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.data_jobs import fetch_series
+from rtdsm.workflow import job
+from rtdsm.workflow.data_jobs import fetch_series
 
 job.run(fetch_series, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import make_forecasts
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import make_forecasts
 
 job.run(make_forecasts, snakemake)

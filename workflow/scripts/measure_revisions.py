@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import measure_revisions
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import measure_revisions
 
 job.run(measure_revisions, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.result_jobs import record_results
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import record_results
 
 job.run(record_results, snakemake)

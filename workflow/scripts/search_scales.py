@@ -1,4 +1,4 @@
-from rtdsm import job
 from rtdsm.simulation.jobs import search_scales
+from rtdsm.workflow import job
 
 job.run(search_scales, snakemake)

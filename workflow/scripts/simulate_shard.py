@@ -1,4 +1,4 @@
-from rtdsm import job
 from rtdsm.simulation.jobs import simulate_shard
+from rtdsm.workflow import job
 
 job.run(simulate_shard, snakemake)

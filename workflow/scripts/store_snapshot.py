@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.data_jobs import store_snapshot
+from rtdsm.workflow import job
+from rtdsm.workflow.data_jobs import store_snapshot
 
 job.run(store_snapshot, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
 from rtdsm.simulation.jobs import summarise_simulations
+from rtdsm.workflow import job
 
 job.run(summarise_simulations, snakemake)

@@ -1,4 +1,4 @@
-from rtdsm import job
-from rtdsm.study.report_jobs import write_report
+from rtdsm.workflow import job
+from rtdsm.workflow.report_jobs import write_report
 
 job.run(write_report, snakemake)

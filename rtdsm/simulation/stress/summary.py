@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rtdsm.comparison.sizes import HIGHEST, LOWEST
 from rtdsm.inference.names import TITLES
 from rtdsm.simulation.design import STRESS
 from rtdsm.simulation.stress.designs import SIZE_TABLES
+from rtdsm.verdicts.sizes import HIGHEST, LOWEST
 
 
 def nulls(cells: pd.DataFrame) -> pd.DataFrame:

@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.origins import build_panel
 from rtdsm.inference.names import JOINT_TESTS, RECORD, VERDICT_TESTS
 from rtdsm.inference.result import SPELLS
 from rtdsm.simulation.design import LEADS, Cell, Design
 from rtdsm.simulation.process import News, Noise, Process, generate
-from rtdsm.study.analysis import Analysis
-from rtdsm.study.origins import build_panel
 from rtdsm.study.schema import Study, forecasts_key
 from rtdsm.vintages.calendar import Floats, Frequency, Ints
 from rtdsm.vintages.matrix import Matrix

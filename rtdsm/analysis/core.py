@@ -1,0 +1,171 @@
+"""A study's computations on its panel. The workflow's jobs and the Python interface share them."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from rtdsm.analysis.forecasters import forecaster
+from rtdsm.comparison.contenders import Contender, Settings
+from rtdsm.comparison.pairs import compare_pair
+from rtdsm.comparison.rows import Rows, Scoring
+from rtdsm.comparison.sets import compare_set
+from rtdsm.errors import InputError, concerning
+from rtdsm.forecasters.base import Forecaster, Task
+from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.forecasting.information import Exercise, Information
+from rtdsm.forecasting.model import Target
+from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.forecasting.pitfalls import Pitfalls
+from rtdsm.inference.result import Draws
+from rtdsm.study.schema import Study, forecasts_key
+from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.matrix import Matrix
+from rtdsm.vintages.panel import Panel
+
+Key = tuple[str, int, Information]  # A model, a horizon and an information setting.
+
+
+@dataclass(frozen=True)
+class Analysis:
+    study: Study
+    panel: Panel
+    files: Mapping[str, Matrix] = field(default_factory=dict)  # Forecasts made elsewhere.
+    made: dict[Key, Forecasts] = field(default_factory=dict)
+    code: Mapping[str, str] = field(default_factory=dict)  # The text of each Python file.
+    notes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # The readers', by source.
+    share: slice = field(default_factory=lambda: slice(None))
+
+    @cached_property
+    def formulas(self) -> Formulas:
+        return self.study.formulas()
+
+    @cached_property
+    def forecasters(self) -> dict[str, Forecaster]:
+        return {name: forecaster(self.study, name, self.code) for name in self.study.models}
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        target = Target(**self.study.target.model_dump())
+        return Outcomes(self.panel, self.formulas, target)
+
+    @cached_property
+    def pitfalls(self) -> Pitfalls:
+        return Pitfalls(self.outcomes)
+
+    @cached_property
+    def scoring(self) -> Scoring:
+        study, tests = self.study, self.study.tests
+        settings = Settings(
+            draws=Draws(tests.draws, study.seed), **tests.model_dump(exclude={"draws"})
+        )
+        samples = {name: study.periods(spans) for name, spans in study.samples.items()}
+        return Scoring(study.releases, samples, settings)
+
+    def exercise(self, information: Information) -> Exercise:
+        return Exercise(
+            self.panel, self.formulas, self.outcomes.target, information, self.study.short_vintage
+        )
+
+    def forecasts(
+        self, name: str, horizon: int, information: Information | None = None
+    ) -> Forecasts:
+        key = (name, horizon, information or self.study.information)
+        if key not in self.made:
+            with concerning(f"model '{name}'"):
+                self.made[key] = self._make(*key)
+        return self.made[key]
+
+    def _make(self, name: str, horizon: int, information: Information) -> Forecasts:
+        one = self.forecasters[name]
+        members = {member: self.forecasts(member, horizon, information) for member in one.members}
+        file = self.files.get(forecasts_key(name))
+        return one.forecast(Task(self.exercise(information), horizon, members, file, self.share))
+
+    def forecast_with_final(self, name: str) -> None:
+        """Every horizon, and the same on final data, which the report sets beside them."""
+        one = self.forecasters[name]
+        for horizon in self.study.horizons:
+            self.forecasts(name, horizon)
+            if one.follows_information and one.repeatable:
+                # A diagnostic that cannot be made must not stop the study.
+                with suppress(InputError):
+                    self.forecasts(name, horizon, "final")
+
+    def contender(self, name: str, horizon: int) -> Contender:
+        return Contender(
+            name,
+            self.forecasts(name, horizon),
+            self.forecasters[name],
+            self.exercise(self.study.information),
+            self.pitfalls,
+        )
+
+    def require_samples(self, names: Sequence[str]) -> None:
+        """Every sample must hold something to score. Some of its releases may be still to come."""
+        label = self.study.frequency.label
+        forecast, filled = [], set()
+        for horizon in self.study.horizons:
+            contenders = [self.contender(name, horizon) for name in names]
+            common = np.sum([one.values for one in contenders], axis=0)
+            forecast += self.panel.calendar.periods[~np.isnan(common)].tolist()
+            cells = self.scoring.cells(contenders[0])
+            filled |= {cell.sample for cell in cells if not np.isnan(cell.actual + common).all()}
+        for sample in self.study.samples:
+            if sample not in filled:
+                who = " and ".join(f"'{name}'" for name in names)
+                span = (
+                    f"targets from {label(min(forecast))} to {label(max(forecast))}"
+                    if forecast
+                    else "no target that has been published"
+                )
+                raise InputError(
+                    f"sample '{sample}' is empty: it has no forecast with an outcome. Together, "
+                    f"{who} forecast {span}. Samples select by target period: change it, the "
+                    "`origins` or the `releases`."
+                )
+
+    def compare(self, benchmarks: Sequence[str], models: Sequence[str]) -> Rows:
+        """The tests of one pair, or the joint tests of a set."""
+        is_pair = len(benchmarks) == len(models) == 1
+        if is_pair:
+            self.require_samples([*benchmarks, *models])
+        rows = Rows()
+        for h in self.study.horizons:
+            first, second = (
+                [self.contender(name, h) for name in side] for side in (benchmarks, models)
+            )
+            rows.extend(
+                compare_pair(first[0], second[0], self.scoring)
+                if is_pair
+                else compare_set(first, second, self.scoring)
+            )
+        return rows
+
+    def forecast_each(self) -> None:
+        for name in self.study.models:
+            for horizon in self.study.horizons:
+                self.forecasts(name, horizon)
+
+    def check(self) -> dict[str, float]:
+        """Raise whatever error the study's data would cause later.
+
+        A model that may be slow is tried at one origin. Returns the seconds that each took.
+        """
+        vintages = self.panel.calendar.vintages
+        for name in dict.fromkeys([self.study.target.variable, *self.study.revision_variables]):
+            self.panel.variables(self.formulas, [name], vintages)
+        slow = {}
+        for name, one in self.forecasters.items():
+            if one.repeatable:
+                for horizon in self.study.horizons:
+                    self.forecasts(name, horizon)
+            else:
+                with concerning(f"model '{name}'"):
+                    slow[name] = one.trial(self.exercise(self.study.information))
+        for pair in self.study.pairs:
+            if not slow.keys() & pair:
+                self.require_samples(pair)
+        return slow

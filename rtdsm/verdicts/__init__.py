@@ -1,0 +1,1 @@
+"""What the rows of tests.csv add up to."""

@@ -1,0 +1,1 @@
+"""Every sentence that a reader of the results sees. Facts in, text out."""

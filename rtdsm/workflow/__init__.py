@@ -1,0 +1,1 @@
+"""The workflow's side: workspaces, the plan of jobs, and the jobs."""

@@ -1,0 +1,74 @@
+"""Starting each job as a fork of one process that has done the imports.
+
+Snakemake runs a job's script in a new Python, whose imports take longer than most jobs' work. A
+fork runs the same script, in a process of its own. Plain Snakemake and clusters do without it.
+"""
+
+import multiprocessing
+import os
+import runpy
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import forkserver
+from pathlib import Path
+from typing import Any
+
+# Elsewhere there is no fork, or the system's libraries do not survive one.
+_FORKS = sys.platform == "linux"
+# Every core has a job. Snakemake sets these for the processes that it starts.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_BOOTSTRAP = ["snakemake.iocontainers", "snakemake.logging", "scipy.special", "scipy.linalg"]
+
+
+def warm_up(modules: Sequence[str]) -> None:
+    """Begin the imports on another core, while this process reads the data and plans."""
+    if not _FORKS:
+        return
+    forkserver.set_forkserver_preload([*_BOOTSTRAP, *modules])
+    own = dict(os.environ)
+    # A file in the working directory must not pass for one of the modules.
+    os.environ.update(_ONE_THREAD, PYTHONSAFEPATH="1")
+    with suppress(OSError):
+        forkserver.ensure_running()
+    os.environ.clear()
+    os.environ.update(own)
+
+
+@contextmanager
+def forking(log: Path | None) -> Iterator[None]:
+    """``log`` takes the jobs' standard error. Snakemake has no hook for how a script starts."""
+    from snakemake.script import PythonScript
+
+    usual = PythonScript.execute_script
+
+    def execute(script: Any, fname: str, edit: bool = False) -> None:
+        elsewhere = script.conda_env or script.container_img or script.env_modules
+        if not _FORKS or elsewhere or not _ran_in_fork(fname, log):
+            usual(script, fname, edit)
+
+    PythonScript.execute_script = execute
+    try:
+        yield
+    finally:
+        PythonScript.execute_script = usual
+
+
+def _ran_in_fork(script: str, log: Path | None) -> bool:
+    process = multiprocessing.get_context("forkserver").Process(target=_run, args=(script, log))
+    try:
+        process.start()
+    except (OSError, EOFError):  # As where the server cannot make its socket.
+        return False
+    process.join()
+    if process.exitcode:
+        raise subprocess.CalledProcessError(process.exitcode, script)
+    return True
+
+
+def _run(script: str, log: Path | None) -> None:
+    if log:
+        with log.open("ab") as file:
+            os.dup2(file.fileno(), 2)
+    runpy.run_path(script, run_name="__main__")

@@ -1,0 +1,208 @@
+"""What the Snakefile needs to know of a study: its jobs' names, inputs and settings.
+
+Each job's settings are JSON text, since Snakemake reruns a job when a plain parameter changes.
+They include the software's versions, because it does not notice an upgraded library by itself.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rtdsm.errors import InputError
+from rtdsm.study.schema import forecasts_key
+from rtdsm.text import slug
+from rtdsm.workflow import bundled
+from rtdsm.workflow.software import software
+from rtdsm.workflow.workspace import Workspace
+
+CONTEXTS = "_rtdsm_studies"
+_TEST_KEYS = ("releases", "samples", "tests", "seed")
+_CALENDAR_KEYS = "frequency series origins origin_day data_lag lag_outcomes last_vintage".split()
+
+
+def job_settings(**settings: object) -> str:
+    return json.dumps({**settings, "software": software()})
+
+
+@dataclass(frozen=True)
+class Request:
+    """Where a study and its data are. The jobs that fetch open it again from this.
+
+    They read the study file itself, since only that has the credentials of an address. It reaches
+    them in Snakemake's ``config``, which triggers no rerun: another --data-dir or another model is
+    no reason to fetch again.
+    """
+
+    study_file: str | None
+    data_folders: list[str]
+    lock_file: str | None
+    overrides: dict[str, Any]
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any], launched_in: Path, usual: Path | None) -> "Request":
+        """``config`` holds paths, and keys that replace those of the ``usual`` study file."""
+        overrides = {key: value for key, value in config.items() if key != CONTEXTS}
+        study, lock, folders = (overrides.pop(key, None) for key in ("study", "lock", "data_dir"))
+        folders = folders if isinstance(folders, list) else [folders] if folders else []
+        if not (study or lock or usual or overrides):
+            raise InputError(
+                "The module was given no study. Pass its keys as the module's `config`, or the "
+                "path of its file as `config: {'study': 'study.yaml'}`."
+            )
+        return cls(
+            str(launched_in / file) if (file := study or usual) else None,
+            [str(launched_in / Path(str(folder)).expanduser()) for folder in folders],
+            str(launched_in / lock) if lock else None,
+            overrides,
+        )
+
+    def open(self, folder: Path) -> Workspace:
+        study, lock = (Path(path) if path else None for path in (self.study_file, self.lock_file))
+        return Workspace.open(
+            folder, study, list(map(Path, self.data_folders)), lock, self.overrides
+        )
+
+
+def usual_study(configfiles: Sequence[Path]) -> Path:
+    if len(configfiles) > 1:
+        raise InputError("Give one --configfile: a study is one file.")
+    return configfiles[0] if configfiles else bundled.example("us")
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        return self.request.open(Path.cwd())
+
+    @cached_property
+    def older_copies(self) -> list[str]:
+        return list(self.workspace.older_copies())
+
+    def share(self, config: dict[str, Any]) -> None:
+        """One workflow may use several studies as modules."""
+        config.setdefault(CONTEXTS, {})[self.workspace.study.name] = asdict(self.request)
+
+    @property
+    def results(self) -> str:
+        return f"results/{self.workspace.study.name}"
+
+    @cached_property
+    def sources(self) -> dict[str, str]:
+        return {slug(name): name for name in self.workspace.study.sources}
+
+    @cached_property
+    def models(self) -> dict[str, str]:
+        return {slug(name): name for name in self.workspace.study.models}
+
+    @cached_property
+    def comparisons(self) -> dict[str, tuple[Sequence[str], Sequence[str]]]:
+        return {
+            slug(*first, "", *second): (first, second)
+            for first, second in self.workspace.study.contests
+        }
+
+    def fetched(self, source: str) -> str:
+        return f"{self.results}/cache/fetched/{source}.parquet"
+
+    def pointer(self, source: str) -> str:
+        return f"{self.results}/cache/snapshots/{source}.json"
+
+    def pointers(self, names: Iterable[str] | None = None) -> list[str]:
+        return [
+            self.pointer(slug(name)) for name in (self.sources.values() if names is None else names)
+        ]
+
+    def series_pointers(self) -> list[str]:
+        return self.pointers(self.workspace.study.series)
+
+    def forecast(self, model: str) -> str:
+        return f"{self.results}/cache/forecasts/{model}.parquet"
+
+    def forecasts(self, names: Iterable[str] | None = None) -> list[str]:
+        return [
+            self.forecast(slug(name)) for name in (self.models.values() if names is None else names)
+        ]
+
+    def members(self, model: str) -> list[str]:
+        return self.forecasts(self.workspace.study.models[self.models[model]].of or ())
+
+    def shares(self, model: str) -> list[str]:
+        """The outputs of the jobs that share a slow model's origins."""
+        jobs = self.workspace.study.models[self.models[model]].jobs
+        return [f"{self.results}/cache/shares/{model}/{n}.parquet" for n in range(jobs) if jobs > 1]
+
+    def forecast_file(self, model: str) -> list[str]:
+        name = self.models[model]
+        return self.pointers(
+            [forecasts_key(name)] if self.workspace.study.models[name].forecasts else []
+        )
+
+    def contenders(self, comparison: str) -> list[str]:
+        benchmarks, models = self.comparisons[comparison]
+        return self.forecasts([*benchmarks, *models])
+
+    def drop_stale_pointers(self, placed: Callable[[str], str] = str) -> None:
+        """The archive is never a declared input or output, so Snakemake cannot see it move.
+
+        ``placed`` adds a module's prefix to a path.
+        """
+        wanted = self.workspace.snapshots()
+        for source, name in self.sources.items():
+            pointer = self.workspace.folder / placed(self.pointer(source))
+            if not pointer.exists():
+                continue
+            if json.loads(pointer.read_bytes() or b"{}").get("entry") != wanted.get(name, ""):
+                pointer.unlink()
+                (self.workspace.folder / placed(self.fetched(source))).unlink(missing_ok=True)
+
+    def source_settings(self, source: str) -> str:
+        study, name = self.workspace.study, self.sources[source]
+        return job_settings(study=study.name, name=name, recipe=study.sources[name].recipe())
+
+    def origin_settings(self) -> str:
+        whole = self.workspace.study.resolved()
+        study = {key: whole[key] for key in _CALENDAR_KEYS}
+        return job_settings(
+            study=study | {"target": next(iter(whole["series"])), "models": {"none": {}}},
+            scored=self.workspace.study.scored_series,
+        )
+
+    def _code(self, names: Iterable[str]) -> dict[str, str]:
+        files = (self.workspace.study.models[name].code_file for name in names)
+        return {file: self.workspace.code[file] for file in files if file}
+
+    def forecast_settings(self, model: str, share: str | None = None) -> str:
+        name, study = self.models[model], self.workspace.study
+        return job_settings(
+            study=study.part([name]), model=name, code=self._code([name]), share=share
+        )
+
+    def comparison_settings(self, comparison: str) -> str:
+        benchmarks, models = self.comparisons[comparison]
+        study = self.workspace.study.part([*benchmarks, *models], keys=_TEST_KEYS)
+        code = self._code([*benchmarks, *models])
+        return job_settings(study=study, benchmarks=benchmarks, models=models, code=code)
+
+    def revision_settings(self) -> str:
+        study = self.workspace.study
+        part = study.part([], study.revision_variables, ["revisions"])
+        part["revisions"]["variables"] = study.revision_variables
+        unused = ("horizons", "information", "short_vintage")
+        return job_settings(study={key: value for key, value in part.items() if key not in unused})
+
+    def study_settings(self) -> str:
+        return job_settings(study=self.workspace.study.resolved())
+
+    def report_settings(self) -> str:
+        study, code = self.workspace.study.resolved(), self.workspace.code
+        return job_settings(study=study, warnings=self.older_copies, code=code)
+
+    def run_settings(self) -> str:
+        study, lock, code = self.workspace.study, self.workspace.lock, self.workspace.code
+        return job_settings(study=study.resolved(), lock=lock and lock.content, code=code)

@@ -1,0 +1,249 @@
+"""The words follow the tests."""
+
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import MODELS, economy, forecasts, rows, words
+
+import rtdsm
+from rtdsm.analysis.reporting import results_of
+from rtdsm.verdicts import sizes
+from rtdsm.verdicts.findings import Outcome
+from rtdsm.verdicts.results import Results
+from rtdsm.vintages.calendar import Frequency
+from rtdsm.words.cards import Verdicts
+
+RECORD, MODEL = "test == 'track_record'", "leads"
+
+
+@pytest.fixture(scope="module")
+def tables():
+    """Both questions are answered for with_x, against a nested and a non-nested benchmark."""
+    made, samples = forecasts(), {"whole": [None, None], "late": ["2004Q1", None]}
+    return {
+        benchmark: rtdsm.compare(
+            made, benchmark, "with_x", releases=[1, 5], samples=samples, draws=99
+        )
+        .tidy()
+        .assign(p_value=0.01, mse_benchmark=4.0, mse_model=1.0, episode="", note="", caution="")
+        for benchmark in ("ar", "with_z")
+    }
+
+
+def card(tests, *changes):
+    tests = tests.copy()
+    for where, columns in changes:
+        for column, value in columns.items():
+            tests.loc[tests.eval(where), column] = value
+    (one,) = Verdicts(Results(tests, Frequency.QUARTERLY, 0.05, "real_time", False)).headline()
+    return one
+
+
+@pytest.mark.parametrize(
+    ("benchmark", "record", "model", "mse", "label"),
+    [
+        ("ar", 0.01, 0.01, 1, "with_x is better"),
+        ("ar", 0.05, 0.40, 1, "with_x has the better record"),
+        ("ar", 0.01, 0.90, 9, "ar has the better record"),
+        ("ar", 0.01, 0.01, 9, "ar has the better record"),
+        ("ar", 0.40, 0.01, 1, "x holds information, but the gain is not clear"),
+        ("ar", 0.40, 0.01, 9, "x holds information, but brought no gain"),
+        ("ar", 0.051, 0.051, 1, "no clear difference"),
+        ("ar", np.nan, 0.40, 1, "no verdict"),
+        ("ar", 0.01, np.nan, 1, "with_x has the better record"),
+        ("with_z", 0.01, 0.01, 1, "with_x is better"),
+        ("with_z", 0.01, 0.01, 9, "with_z is better"),
+        ("with_z", 0.01, 0.40, 9, "with_z has the better record"),
+        ("with_z", 0.40, 0.01, 1, "with_x may be better"),
+        ("with_z", 0.40, 0.01, 9, "with_z may be better"),
+        ("with_z", 0.40, 0.40, 1, "no clear difference"),
+    ],
+)
+def test_the_label_answers_two_questions(tables, benchmark, record, model, mse, label):
+    changes = [(RECORD, {"p_value": record}), (MODEL, {"p_value": model})]
+    found = card(tables[benchmark], *changes, ("n > 0", {"mse_model": float(mse)}))
+    assert found.label == label
+    assert (found.evidence.count(". "), found.evidence[-1]) == (0, ".")
+
+
+def test_when_all_agree_there_is_nothing_to_add(tables):
+    found = card(tables["ar"])
+    assert found.evidence == (
+        "with_x had the smaller errors, by 50.0% (RMSE 1.000 against 2.000, 50 forecasts), which "
+        "is more than luck explains (track record: p = 0.010); x does better than made-up series "
+        "like it (placebo: p = 0.010)."
+    )
+    assert found.caveats == []
+
+
+@pytest.mark.parametrize(
+    ("where", "label", "caveat"),
+    [
+        ("release == '5'", "with_x is better", "depends on the release:"),
+        ("sample == 'late'", "with_x is better", "depends on the sample:"),
+        (
+            "release == '1' and sample == 'whole'",
+            "no clear difference",
+            "'with_x is better', and it differs for 2",
+        ),
+    ],
+)
+def test_the_headline_is_not_the_best_p_value(tables, where, label, caveat):
+    found = card(tables["ar"], (where, {"p_value": 0.4}))
+    assert (found.label, caveat in found.caveats[0]) == (label, True)
+
+
+def test_only_the_three_gravest_caveats_are_shown(tables):
+    faults = {"caution": "Windows.", "look_ahead": "it peeks", "warning": "PUBLISHED: so.", "n": 12}
+    found = card(tables["ar"], ("n > 0", faults), ("release == '5'", {"p_value": 0.4}))
+    assert found.caveats == ["PUBLISHED: so.", "Look-ahead: it peeks.", "Windows."]
+
+
+@pytest.mark.parametrize(
+    ("test", "worst", "told"),
+    [
+        ("overlap_one_step", 0.05, True),
+        ("overlap_one_step", 0.08, False),
+        ("overlap_variance", 0.05, False),
+    ],
+)
+def test_only_a_sound_test_of_the_same_question_may_disagree(
+    tables, monkeypatch, test, worst, told
+):
+    measured = {"realtime_nonnested": (0.05, ""), test: (worst, "")}
+    monkeypatch.setattr(sizes, "worst_sizes", lambda: measured)
+    found = card(tables["with_z"], (f"test == '{test}'", {"p_value": 0.4, "assumptions_met": True}))
+    assert any("Valid tests disagree" in caveat for caveat in found.caveats) == told
+
+
+def test_a_test_that_fails_the_stress_suite_says_so_in_its_row():
+    found = rows(forecasts(economy(noise=0)))
+    for test in ("scaled_revision_bootstrap", "clark_west", "mse_f"):
+        assert re.search(
+            r"stress suite it rejected a true null up to \d\d", found.loc[test, "note"]
+        )
+        assert not found.loc[test, "assumptions_met"]
+    assert found.loc["placebo", "assumptions_met"]
+    assert "stress suite" not in found.loc["placebo", "note"]
+
+
+def test_a_verdict_needs_the_record():
+    found = words(rtdsm.compare(forecasts(), "ar", "with_x", only="clark_west"))
+    assert "ahead: no verdict" in found
+    assert "`tests.only` leaves out `track_record`" in found
+
+
+NOISE = {f"z{lags}": {"regressors": {"y": 1, "z": lags}} for lags in range(1, 5)}
+
+
+def test_a_joint_verdict_covers_exactly_the_models_that_it_names():
+    comparisons = [
+        {"benchmark": "ar", "models": ["z1", "z2"]},
+        {"benchmark": "ar", "models": ["z3", "z4", "with_x"]},
+        {"benchmark": "ar", "models": "ar3"},
+    ]
+    study = {"target": "y", "models": MODELS | NOISE | {"ar3": {"regressors": {"y": 3}}}}
+    study |= {"origins": ["2000Q1", None], "comparisons": comparisons, "tests": {"draws": 199}}
+    found = words(rtdsm.run_study(study, data=economy(effect=2.0, noise=0.1, periods=140)))
+    assert "z1 and z2 against ar, 1 quarter ahead: none clearly beats ar" in found
+    assert "z3, z4 and with_x against ar, 1 quarter ahead: with_x is better" in found
+    assert "ar3 against ar, 1 quarter ahead" in found
+
+
+@pytest.fixture(scope="module")
+def group():
+    models = MODELS | NOISE
+    made = forecasts(models=models)
+    comparison = rtdsm.compare(made, "ar", ["with_x", *NOISE], draws=99)
+    tests = comparison.tidy().assign(p_value=0.5, passing="", episode="", mse_model=0.1)
+    return results_of(comparison._analysis.study, tests)
+
+
+def test_a_pairs_label_never_contradicts_the_joint_one(group):
+    claims = {Outcome.MODEL, Outcome.MODEL_RECORD, Outcome.CONTENT}
+    seen = set()
+    for passes in itertools.product([False, True], repeat=4):
+        tests = group.tests.copy()
+        for test in itertools.compress(["track_record", "placebo"], passes[:2]):
+            tests.loc[tests.eval(f"test == '{test}' and model == 'z1'"), "p_value"] = 0.02
+        for test in itertools.compress(["track_record_max", "placebo_max"], passes[2:]):
+            tests.loc[tests["test"] == test, ["p_value", "passing"]] = [0.04, "z1"]
+        verdicts, view = Verdicts(replace(group, tests=tests)), group.views[0]
+        (joint,), pair = verdicts.headline(), verdicts.of_pair("ar", "z1", view)
+        assert joint.outcome == (pair.outcome if pair.outcome in claims else Outcome.NEITHER)
+        assert (pair.outcome == Outcome.MODEL) == all(passes)
+        assert (pair.outcome == Outcome.NEITHER) == (not any(passes[:2]))
+        seen.add(pair.outcome)
+    assert seen == claims | {Outcome.ALONE, Outcome.NEITHER}
+
+
+@pytest.mark.parametrize(("p_value", "outcome"), [(0.01, Outcome.MODEL), (0.02, Outcome.ALONE)])
+def test_a_joint_test_of_few_dates_gives_way_to_bonferroni(group, p_value, outcome):
+    tests = group.tests.copy()
+    tests.loc[tests["relation"] == "set", "n"] = 12
+    tests.loc[tests["model"] == "with_x", "p_value"] = p_value
+    verdicts = Verdicts(replace(group, tests=tests))
+    assert verdicts.of("ar", "with_x", group.views[0]).outcome == outcome
+    assert "Bonferroni" in verdicts.headline()[0].evidence
+
+
+def test_a_lists_card_says_whose_evidence_it_gives(group):
+    tests = group.tests.assign(mse_benchmark=1.0, mse_model=0.81)
+    tests.loc[tests["model"] == "z2", ["mse_model", "n"]] = [0.64, 46]
+    for test, model in [("track_record", "z1"), ("placebo", "z2")]:
+        tests.loc[tests.eval(f"test == '{test}' and model == '{model}'"), "p_value"] = 0.01
+        tests.loc[tests["test"] == f"{test}_max", ["p_value", "passing"]] = [0.03, model]
+    (card,) = Verdicts(replace(group, tests=tests)).headline()
+    assert card.label == "z1 has the better record"
+    assert card.evidence == (
+        "5 of the 5 had smaller errors than ar (z1 by 10.0% over 50 forecasts; z2 by most, 20.0% "
+        "over 46 forecasts); allowing for trying them all, there is clear evidence of a better "
+        "record for z1 (joint track record: p = 0.030), and clear evidence of information for z2 "
+        "(joint placebo: p = 0.030)."
+    )
+    tests.loc[tests["model"] == "z3", "n"] = 19
+    tests.loc[tests["test"] == "track_record", "p_value"] = 0.06
+    (card,) = Verdicts(replace(group, tests=tests)).headline()
+    assert "p = 0.030, but no pair's own test bears that out" in card.evidence
+    assert "from 19 to 50 forecasts" in card.caveats[0]
+
+
+def test_a_windows_gain_is_not_credited_to_a_predictor():
+    data = economy(seed=1, periods=160, effect=0)
+    data["y"].iloc[60:] += 5
+    models = {
+        "mean": {},
+        "noise": {"regressors": ["z"], "estimation": {"scheme": "rolling", "window": 20}},
+    }
+    found = rtdsm.compare(forecasts(data, models=models), "mean", "noise", draws=199)
+    assert found.tidy().set_index("test").loc["clark_west", "p_value"] < 0.001
+    assert "ahead: noise has the better record" in words(found)
+    assert "z does not do clearly better" in words(found)
+    assert "a recursive window, and noise on a rolling window of 20" in words(found)
+
+
+def test_a_recursive_benchmark_can_beat_a_rolling_rival():
+    rolling = {"regressors": ["z"], "estimation": {"scheme": "rolling", "window": 8}}
+    made = forecasts(economy(periods=160, effect=1.0), models=MODELS | {"rival": rolling})
+    found = rtdsm.compare(made, "with_x", "rival", draws=99)
+    assert found.tidy().query("leads")["test"].item() == "track_record"
+    assert "ahead: with_x has the better record" in words(found)
+
+
+@pytest.mark.parametrize("model", ["with_x", "pool"])
+def test_a_predictor_that_starts_late_is_mentioned(model):
+    data, models = economy(), MODELS | {"pool": {"combine": "mean", "of": ["ar", "with_x"]}}
+    assert (rows(forecasts(data, models=models), "ar", model)["caution"] == "").all()
+    data["x"].iloc[:20] = np.nan
+    found = words(rtdsm.compare(forecasts(data, models=models), "ar", model, draws=99))
+    assert f"{model} is estimated on fewer rows than ar (44 against 64 on average)" in found
+
+
+@pytest.mark.parametrize("information", ["final", "target_vintage"])
+def test_look_ahead_is_the_first_thing_said(information):
+    comparison = rtdsm.compare(forecasts(information=information), "ar", "with_x", draws=99)
+    assert comparison.summary().startswith("LOOK-AHEAD")
+    assert comparison.tidy()["note"].str.startswith("Look-ahead").all()
