@@ -27,3 +27,8 @@ comparisons:
   - {benchmark: ar2, models: [growth]}
   - {benchmark: growth, models: [gap]}
 seed: 1
+report:                         # What readers see in place of the keys above.
+  names:
+    models: {ar2: AR(2), growth: AR + growth, gap: AR + gap}
+    variables: {growth: GDP growth, gap: the output gap, P: prices}
+  units: {inflation: "%"}

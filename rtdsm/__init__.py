@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rtdsm.api import Comparison, Forecasts, StudyResults, compare, forecast, run_study
-    from rtdsm.arrays import clark_west, diebold_mariano, joint_test, nested_critical_values
+    from rtdsm.arrays.accuracy import (
+        across_horizons,
+        clark_west,
+        diebold_mariano,
+        fluctuation_test,
+        joint_test,
+        nested_critical_values,
+        track_record,
+    )
+    from rtdsm.arrays.evaluation import confidence_set, forecast_intervals, rationality
     from rtdsm.errors import ArchiveError, InputError, RtdsmError, SourceError
     from rtdsm.inference.result import TestResult
     from rtdsm.reading.files import read
@@ -26,24 +35,39 @@ __all__ = [
     "StudyResults",
     "TestResult",
     "Vintages",
+    "across_horizons",
     "clark_west",
     "compare",
+    "confidence_set",
     "diebold_mariano",
+    "fluctuation_test",
     "forecast",
+    "forecast_intervals",
     "joint_test",
     "nested_critical_values",
+    "rationality",
     "read",
     "run_study",
+    "track_record",
 ]
 
 # Imported on first use, lightest first: every workflow job pays for what this module loads.
-_HOMES = ("errors", "inference.result", "arrays", "vintages.public", "reading.files", "api")
+_HOMES = (
+    "errors",
+    "inference.result",
+    "arrays.accuracy",
+    "vintages.public",
+    "reading.files",
+    "arrays.evaluation",
+    "api",
+)
 
 
 def __getattr__(name: str) -> object:
     if name in __all__:
         for home in _HOMES:
-            if found := getattr(import_module(f"rtdsm.{home}"), name, None):
+            found = getattr(import_module(f"rtdsm.{home}"), name, None)
+            if getattr(found, "__module__", None) == f"rtdsm.{home}":
                 return found
     raise AttributeError(f"module 'rtdsm' has no attribute {name!r}")
 

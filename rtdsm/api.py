@@ -10,14 +10,18 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from rtdsm.analysis import costs, tables
+from rtdsm.analysis.changes import change_table
 from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.frames import labelled
 from rtdsm.analysis.notices import warnings
-from rtdsm.analysis.origins import build_panel
+from rtdsm.analysis.origins import build_panel, hindsight_panel
 from rtdsm.analysis.reporting import with_notices
+from rtdsm.analysis.results import OF_FORECASTS
+from rtdsm.analysis.revisions import revision_table
 from rtdsm.analysis.rotation import check_table
+from rtdsm.arrays.arguments import require_whole
 from rtdsm.comparison.rows import Rows
 from rtdsm.errors import InputError, concerning
-from rtdsm.inference.arguments import require_whole
 from rtdsm.reading.local import RawFile
 from rtdsm.sources.base import Places
 from rtdsm.study.code import read_code, runs_code
@@ -40,17 +44,18 @@ class Forecasts:
 
     def tidy(self) -> pd.DataFrame:
         """A row per model, horizon and origin, as in ``forecasts.csv``."""
-        return tables.labelled(tables.forecast_table(self._analysis), self._analysis.study)
+        return _table(self._analysis, "forecasts")
 
     def skipped(self) -> pd.DataFrame:
         """The origins that made no forecast, and why."""
-        return tables.labelled(tables.skipped_table(self._analysis), self._analysis.study)
+        return _table(self._analysis, "skipped")
 
     def __repr__(self) -> str:
         study, calendar = self._analysis.study, self._analysis.panel.calendar
         first, last = study.frequency.labels([calendar.first_origin, calendar.last_origin])
-        marks = ", simulated data" * study.simulated
-        marks += f", look-ahead: {study.information}" * (study.information != "real_time")
+        marks = ", simulated data" if study.simulated else ""
+        if study.information != "real_time":
+            marks += f", look-ahead: {study.information}"
         marks += "".join(f", {told.partition(':')[0]}" for told in warnings(self._analysis))
         return (
             f"<Forecasts of {study.target.variable} by {counted(len(study.models), 'model')}, "
@@ -77,6 +82,10 @@ class Comparison:
         """The tests that do not fit each comparison, and why."""
         return self._tables["not_run"].copy()
 
+    def across_horizons(self) -> pd.DataFrame:
+        """Each pair's record at all horizons at once, as in ``across_horizons.csv``."""
+        return self._tables["across_horizons"].copy()
+
     def check(self, rotations: int = 100) -> pd.DataFrame:
         """How often the nested tests reject when the predictors are rotated in time."""
         require_whole("rotations", rotations, 1)
@@ -92,14 +101,37 @@ class Comparison:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StudyResults(Comparison):
-    """A whole study: its tests, with its forecasts and revision statistics."""
+    """A whole study: its tests, with its forecasts and all else that a run writes."""
 
     forecasts: Forecasts = field(kw_only=True)
 
     def revisions(self) -> pd.DataFrame:
         """The revision statistics, as in ``revisions.csv``."""
-        measured = tables.revision_table(self._analysis)
-        return tables.labelled(measured, self._analysis.study, forecast_based=False)
+        return labelled(revision_table(self._analysis), self._analysis.study, forecast_based=False)
+
+    def rationality(self) -> pd.DataFrame:
+        """Bias, efficiency and encompassing, as in ``rationality.csv``."""
+        for name in self._analysis.study.models:
+            self._analysis.forecast_earlier(name)
+        return _table(self._analysis, "rationality")
+
+    def confidence_set(self) -> pd.DataFrame:
+        """The ranks and the model confidence set, as in ``confidence_set.csv``."""
+        return _table(self._analysis, "confidence_set")
+
+    def coverage(self) -> pd.DataFrame:
+        """How the intervals fared, as in ``coverage.csv``."""
+        return _table(self._analysis, "coverage")
+
+    def outlook(self) -> pd.DataFrame:
+        """The newest forecasts in the variable's own units, as in ``outlook.csv``."""
+        return _table(self._analysis, "outlook")
+
+    def forecast_changes(self) -> pd.DataFrame:
+        """Why the newest forecasts moved, as in ``forecast_changes.csv``."""
+        analysis, study = self._analysis, self._analysis.study
+        hindsight = hindsight_panel(study, analysis.files, analysis.panel)
+        return labelled(change_table(analysis, hindsight, list(study.models)), study)
 
 
 def forecast(
@@ -140,6 +172,10 @@ def compare(
     given |= {key: value for key, value in changes.items() if value is not None}
     for name, model in analysis.study.models.items():
         given["models"][name]["python"] = model.python  # It may be the function itself.
+    shown = given["report"]["names"]
+    shown["samples"] = {
+        key: name for key, name in shown["samples"].items() if key in given["samples"]
+    }
     study = Study.of(given | {"comparisons": [{"benchmark": benchmark, "models": models}]})
     analysis = replace(analysis, study=study)
     return Comparison(analysis, _compared(analysis))
@@ -199,11 +235,15 @@ def _with_frames_as_files(models: Any) -> tuple[Any, dict[str, RawFile]]:
         given = model.get("forecasts") if isinstance(model, Mapping) else None
         keys = dict(given) if isinstance(given, Mapping) else {"frame": given}
         if isinstance(frame := keys.pop("frame", None), pd.DataFrame):
-            labelled = any(frame.index.names) or frame.index.dtype.kind != "i"
-            content = frame.to_csv(index=labelled).encode()
+            has_labels = any(frame.index.names) or frame.index.dtype.kind != "i"
+            content = frame.to_csv(index=has_labels).encode()
             files[forecasts_key(name)] = RawFile("frame.csv", _FRAME, content)
             models[name] = {**model, "forecasts": {"path": _FRAME, "decimal": "point"} | keys}
     return models, files
+
+
+def _table(analysis: Analysis, name: str) -> pd.DataFrame:
+    return labelled(OF_FORECASTS[name](analysis), analysis.study)
 
 
 def _tell(notes: Iterable[str]) -> None:
@@ -213,7 +253,8 @@ def _tell(notes: Iterable[str]) -> None:
 
 def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
     exercise = analysis.exercise(analysis.study.information)
-    refitted = {name: one for name, one in analysis.forecasters.items() if one.refitting}
+    wanted = analysis.scoring.settings.wants("placebo")
+    refitted = {name: one for name, one in analysis.forecasters.items() if one.refitting and wanted}
     _tell(
         costs.of_placebos(analysis, {name: one.trial(exercise) for name, one in refitted.items()})
     )
@@ -221,6 +262,6 @@ def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
     for benchmarks, models in analysis.study.contests:
         rows.extend(analysis.compare(benchmarks, models))
     return {
-        name: tables.labelled(table, analysis.study)
+        name: labelled(table, analysis.study)
         for name, table in tables.comparison_tables(rows).items()
     }

@@ -26,3 +26,4 @@ comparisons:
   - {benchmark: ar2, models: [growth]}
   - {benchmark: growth, models: [unemployment]}
 seed: 1
+report: {units: {inflation: "%"}}   # `names` there gives models, variables and samples display names.

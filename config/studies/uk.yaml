@@ -31,3 +31,8 @@ comparisons:
   - {benchmark: growth, models: [gap]}
   - {benchmark: ar2, models: [Bank]}
 seed: 1
+report:                         # What readers see in place of the keys above.
+  names:
+    models: {ar2: AR(2), growth: AR + growth, gap: AR + gap, unemployment: AR + unemployment, Bank: Bank of England}
+    variables: {inflation: CPI inflation, growth: GDP growth, gap: the output gap}
+  units: {inflation: "%"}

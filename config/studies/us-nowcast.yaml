@@ -27,3 +27,4 @@ samples:
   without the pandemic: [[1985Q1, 2019Q4], [2021Q2, null]]
   all: [1985Q1, null]
 seed: 1
+report: {units: {growth: "%"}, names: {variables: {growth: GDP growth}}}

@@ -26,3 +26,4 @@ comparisons:
   - {benchmark: direct AR, models: Phillips curve}
   - {benchmark: SPF, models: Greenbook}
 seed: 1
+report: {units: {inflation: "%"}, names: {variables: {U: unemployment, P: prices}}}

@@ -9,6 +9,7 @@ import numpy as np
 
 from rtdsm.analysis.forecasters import forecaster
 from rtdsm.comparison.contenders import Contender, Settings
+from rtdsm.comparison.horizons import across_horizons
 from rtdsm.comparison.pairs import compare_pair
 from rtdsm.comparison.rows import Rows, Scoring
 from rtdsm.comparison.sets import compare_set
@@ -19,8 +20,12 @@ from rtdsm.forecasting.information import Exercise, Information
 from rtdsm.forecasting.model import Target
 from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.forecasting.pitfalls import Pitfalls
+from rtdsm.forecasting.quoting import SameTarget
+from rtdsm.inference.losses import Loss
+from rtdsm.inference.names import RECORD
 from rtdsm.inference.result import Draws
 from rtdsm.study.schema import Study, forecasts_key
+from rtdsm.vintages.calendar import Floats
 from rtdsm.vintages.formulas import Formulas
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Panel
@@ -37,6 +42,8 @@ class Analysis:
     code: Mapping[str, str] = field(default_factory=dict)  # The text of each Python file.
     notes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # The readers', by source.
     share: slice = field(default_factory=lambda: slice(None))
+    origins: tuple[int, ...] | None = None  # If only some are wanted.
+    placebos: dict[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def formulas(self) -> Formulas:
@@ -59,14 +66,21 @@ class Analysis:
     def scoring(self) -> Scoring:
         study, tests = self.study, self.study.tests
         settings = Settings(
-            draws=Draws(tests.draws, study.seed), **tests.model_dump(exclude={"draws"})
+            draws=Draws(tests.draws, study.seed),
+            loss=Loss(tests.loss, tests.asymmetry),
+            **tests.model_dump(exclude={"draws", "loss", "asymmetry"}),
         )
         samples = {name: study.periods(spans) for name, spans in study.samples.items()}
         return Scoring(study.releases, samples, settings)
 
     def exercise(self, information: Information) -> Exercise:
         return Exercise(
-            self.panel, self.formulas, self.outcomes.target, information, self.study.short_vintage
+            self.panel,
+            self.formulas,
+            self.outcomes.target,
+            information,
+            self.study.short_vintage,
+            self.origins,
         )
 
     def forecasts(
@@ -94,14 +108,29 @@ class Analysis:
                 with suppress(InputError):
                     self.forecasts(name, horizon, "final")
 
+    def forecast_earlier(self, name: str) -> None:
+        """The horizons that show how it revised each of the study's forecasts, if it has them."""
+        for horizon in self.study.horizons:
+            for earlier in SameTarget(horizon, self.outcomes.target.is_average).earlier_horizons:
+                if self.forecasters[name].reaches(earlier):
+                    with suppress(InputError):
+                        self.forecasts(name, earlier)
+
+    @cached_property
+    def _contenders(self) -> dict[tuple[str, int], Contender]:
+        return {}
+
     def contender(self, name: str, horizon: int) -> Contender:
-        return Contender(
-            name,
-            self.forecasts(name, horizon),
-            self.forecasters[name],
-            self.exercise(self.study.information),
-            self.pitfalls,
-        )
+        if (name, horizon) not in self._contenders:
+            self._contenders[name, horizon] = Contender(
+                name,
+                self.forecasts(name, horizon),
+                self.forecasters[name],
+                self.exercise(self.study.information),
+                self.pitfalls,
+                self.placebos,
+            )
+        return self._contenders[name, horizon]
 
     def require_samples(self, names: Sequence[str]) -> None:
         """Every sample must hold something to score. Some of its releases may be still to come."""
@@ -132,7 +161,7 @@ class Analysis:
         is_pair = len(benchmarks) == len(models) == 1
         if is_pair:
             self.require_samples([*benchmarks, *models])
-        rows = Rows()
+        rows, pairs = Rows(), []
         for h in self.study.horizons:
             first, second = (
                 [self.contender(name, h) for name in side] for side in (benchmarks, models)
@@ -142,6 +171,9 @@ class Analysis:
                 if is_pair
                 else compare_set(first, second, self.scoring)
             )
+            pairs.append((first[0], second[0]))
+        if is_pair and len(pairs) > 1 and self.scoring.settings.wants(RECORD):
+            rows.across_horizons += across_horizons(pairs, self.scoring, rows.tests)
         return rows
 
     def forecast_each(self) -> None:

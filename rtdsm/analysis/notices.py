@@ -10,7 +10,7 @@ from rtdsm.comparison import cautions
 from rtdsm.forecasting.model import as_spans, within
 from rtdsm.reading.assembly import MAY_LOOK_AHEAD
 from rtdsm.study.schema import Study
-from rtdsm.text import counted, listed
+from rtdsm.words import notices as say
 from rtdsm.words.models import spans_text
 
 _MANY_GAPS = 0.15
@@ -25,7 +25,18 @@ def warnings(analysis: Analysis) -> list[str]:
         for cell in analysis.scoring.cells(contenders[0]):
             scored = forecast & ~np.isnan(cell.actual)
             found = dict(cautions.warnings(contenders, cell.release, scored)) | found
-    return [*may_look_ahead(analysis.study, analysis.notes), *found.values()]
+    return [
+        *_on_pseudo_vintages(analysis),
+        *may_look_ahead(analysis.study, analysis.notes),
+        *found.values(),
+    ]
+
+
+def _on_pseudo_vintages(analysis: Analysis) -> Iterator[str]:
+    study = analysis.study
+    contenders = (analysis.contender(name, study.horizons[0]) for name in study.models)
+    if used := {name: first for one in contenders for name, first in one.pseudo_vintages.items()}:
+        yield say.pseudo_vintages(list(used), study.frequency.label(max(used.values())))
 
 
 def notes(analysis: Analysis) -> list[str]:
@@ -51,11 +62,8 @@ def _on_gaps(analysis: Analysis) -> Iterator[str]:
         made = analysis.forecasts(name, study.horizons[0])
         gaps = [origin for origin in made.skipped if made.origins[0] < origin < made.origins[-1]]
         if len(gaps) > _MANY_GAPS * len(made.origins):
-            yield (
-                f"{name} skips {len(gaps)} origins among its {len(made.origins)} forecasts, first "
-                f"{study.frequency.label(gaps[0])}: {made.skipped[gaps[0]]}. Check `origin_day` "
-                "against the days on which its data come out."
-            )
+            first, reason = study.frequency.label(gaps[0]), made.skipped[gaps[0]]
+            yield say.skips_origins(name, len(gaps), len(made.origins), first, reason)
             return
 
 
@@ -66,11 +74,8 @@ def _on_old_rounds(analysis: Analysis) -> Iterator[str]:
         made = analysis.forecasts(name, study.horizons[0])
         dates = frequency.day(made.origins, calendar.day) + made.days_late.astype("timedelta64[D]")
         if old := (frequency.containing(dates) < made.origins).sum():
-            yield (
-                f"{old} of {len(dates)} forecasts of {name} come from a round of the "
-                f"{frequency.noun} before their origin: a round dated after "
-                f"{frequency.day_text(study.day)} counts for the next origin. `round: last` "
-                f"counts it for its own {frequency.noun}."
+            yield say.old_rounds(
+                name, old, len(dates), frequency.noun, frequency.day_text(study.day)
             )
 
 
@@ -86,34 +91,24 @@ def _on_unused_months(analysis: Analysis) -> Iterator[str]:
     beyond = published_beyond(study, analysis.files, analysis.panel)
     unused = [n for n, lag in used.items() if n in beyond and lag >= 0 and np.median(beyond[n]) > 0]
     if unused:
-        noun, advice = study.frequency.noun, "give a model its lag -1"
-        if any(edges.newest_lag(name) >= 0 for name in unused):
-            advice += (
-                f", and the series `data_lag: {study.data_lag - 1}` and `incomplete: available`"
-            )
-        yield (
-            f"Most origins had {listed(unused)} for part of the {noun} after the target's newest, "
-            f"and no model uses that. To nowcast with it, {advice}."
+        unseen = any(edges.newest_lag(name) >= 0 for name in unused)
+        yield say.unused_months(
+            unused, study.frequency.noun, study.data_lag - 1 if unseen else None
         )
 
 
 def _on_release_1(analysis: Analysis) -> Iterator[str]:
     study, calendar = analysis.study, analysis.panel.calendar
     if study.lag_outcomes and study.data_lag > 1:
-        yield (
-            f"`lag_outcomes` holds each outcome back for {study.data_lag} {study.frequency.noun}s, "
-            "so the earlier releases are not what they are called."
-        )
+        yield say.outcomes_held_back(study.data_lag, study.frequency.noun)
     elif 1 in study.releases:
         horizon = study.horizons[0]
         origins = analysis.pitfalls.origins(horizon)
         scored = (origins >= calendar.first_origin) & (origins <= calendar.last_origin)
         scored &= ~np.isnan(analysis.outcomes.actual(horizon, 1)[0])
         if later := (analysis.pitfalls.not_first(horizon) & scored).sum():
-            advice = "" if "first" in study.releases else " The release `first` is the very first."
-            yield (
-                f"Release 1 is not the first estimate in {later} of {scored.sum()} "
-                f"{study.frequency.noun}s: it was revised before the next origin.{advice}"
+            yield say.not_first(
+                later, scored.sum(), study.frequency.noun, "first" in study.releases
             )
 
 
@@ -132,8 +127,4 @@ def _on_exclusions(analysis: Analysis) -> Iterator[str]:
             furthest = max(furthest, back)
     if reached.any():
         spans = spans_text(as_spans(periods[reached]), study.frequency)
-        yield (
-            f"`estimation.exclude` leaves rows out by their target. The rows for {spans} still "
-            f"look back at excluded periods. To keep an outlier out altogether, end the span "
-            f"{counted(furthest, study.frequency.noun)} after it."
-        )
+        yield say.exclusion_reaches(spans, furthest, study.frequency.noun)

@@ -10,8 +10,9 @@ import numpy as np
 from rtdsm.settings import day_rule
 from rtdsm.study.schema import Study
 from rtdsm.vintages.aggregation import Aggregation
-from rtdsm.vintages.alignment import Feed, Timing, align
+from rtdsm.vintages.alignment import Feed, Timing, align, on_calendar
 from rtdsm.vintages.calendar import Ints
+from rtdsm.vintages.made_up import with_hindsight, with_pseudo_vintages
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Panel
 
@@ -28,6 +29,16 @@ def build_panel(
     )
 
 
+def hindsight_panel(study: Study, data: Mapping[str, Matrix], panel: Panel) -> Panel:
+    """Each vintage as the next one revised it, without that one's new data."""
+    timing, calendar = _timing(study), panel.calendar
+    feeds = {
+        name: with_hindsight(feed, timing, calendar.vintages)
+        for name, feed in _feeds(study, data).items()
+    }
+    return on_calendar(feeds, timing, calendar)
+
+
 def _timing(study: Study) -> Timing:
     first, last = map(study.period, study.origins)
     return Timing(
@@ -42,7 +53,7 @@ def _timing(study: Study) -> Timing:
 
 
 def _feeds(study: Study, data: Mapping[str, Matrix]) -> dict[str, Feed]:
-    return {
+    feeds = {
         name: Feed(
             data[name].redated(series.vintage_day) if series.vintage_day else data[name],
             Aggregation(series.aggregate, series.holes, series.incomplete),
@@ -53,6 +64,10 @@ def _feeds(study: Study, data: Mapping[str, Matrix]) -> dict[str, Feed]:
         )
         for name, series in study.series.items()
     }
+    timing = _timing(study)
+    if not study.pseudo_vintages or timing.first_origin is None:
+        return feeds
+    return {n: with_pseudo_vintages(one, timing, timing.first_origin) for n, one in feeds.items()}
 
 
 def published_beyond(study: Study, data: Mapping[str, Matrix], panel: Panel) -> dict[str, Ints]:
@@ -82,6 +97,7 @@ def origin_table(study: Study, data: Mapping[str, Matrix], panel: Panel) -> pd.D
         newest = np.where(known, periods, calendar.first_period).max(axis=1)
         labels, dates = feed.matrix.labels, feed.matrix.dates
         rows = feed.rows(timing, origins)
+        rows = np.where(rows >= 0, np.maximum(rows, feed.pseudo_rows), rows)
         tables.append(
             pd.DataFrame(
                 {

@@ -11,16 +11,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rtdsm.analysis import tables
 from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.frames import labelled, table
 from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import relate
-from rtdsm.comparison.rows import Row, names_of
 from rtdsm.errors import InputError
 from rtdsm.forecasting.model import Model
 from rtdsm.inference.names import SET_SEPARATOR
 from rtdsm.inference.result import NotApplicableError, rejects, upper_tail
 from rtdsm.study.schema import Study
+from rtdsm.verdicts.rows import Row, Sides, Where
 from rtdsm.vintages.calendar import Floats, Ints
 
 TESTS = ("placebo", "clark_west", "realtime_nested", "scaled_revision_bootstrap")
@@ -28,6 +28,15 @@ _DRAWS = 199
 _YEARS = 10  # The least shift, where the data are four times as long.
 _FEWEST_ROTATIONS = 19
 Progress = Callable[[list["_Check"]], Iterable["_Check"]]
+
+
+class CheckRow(Sides, Where, total=False):
+    test: str
+    predictors: str
+    rotations: int
+    level: float
+    rate: float
+    rotation_p_value: float
 
 
 def check_table(analysis: Analysis, rotations: int, progress: Progress = iter) -> pd.DataFrame:
@@ -39,7 +48,7 @@ def check_table(analysis: Analysis, rotations: int, progress: Progress = iter) -
             "predictor to the benchmark, with forecasts in the first release and sample."
         )
     rows = [row for check in progress(checks) for row in check.rows(rotations)]
-    return tables.labelled(tables.table("check", rows), analysis.study)
+    return labelled(table(CheckRow, rows), analysis.study)
 
 
 def _checks(analysis: Analysis) -> Iterator["_Check"]:
@@ -55,7 +64,8 @@ def _checks(analysis: Analysis) -> Iterator["_Check"]:
                 continue
             try:
                 if case.additions.predictors:
-                    yield _Check(analysis, case, names_of([benchmark], [model]) | cell.labels)
+                    labels: CheckRow = {"benchmark": benchmark.name, "model": model.name}
+                    yield _Check(analysis, case, {**labels, **cell.labels})
             except NotApplicableError:
                 continue
 
@@ -64,7 +74,7 @@ def _checks(analysis: Analysis) -> Iterator["_Check"]:
 class _Check:
     analysis: Analysis
     case: Case
-    labels: Row
+    labels: CheckRow
 
     @cached_property
     def paths(self) -> dict[str, Floats]:
@@ -77,19 +87,19 @@ class _Check:
         present = ~np.isnan(np.sum(list(self.paths.values()), axis=0))
         return np.flatnonzero(present & self.case.additions.estimated_periods)
 
-    def rows(self, rotations: int) -> Iterator[Row]:
+    def rows(self, rotations: int) -> Iterator[CheckRow]:
         count, calendar = len(self.places), self.analysis.panel.calendar
         least = min(_YEARS * calendar.frequency.per_year, count // 4)
         shifts = np.unique(np.linspace(least, count - least, rotations).round().astype(int))
-        found = pd.DataFrame(row for shift in shifts for row in self._tests(shift))
+        found = table(Row, (row for shift in shifts for row in self._tests(shift)))
         statistics = found["statistic"][found["test"] == "placebo"].to_numpy(dtype=float)
         about = self.labels | {"predictors": SET_SEPARATOR.join(self.paths)}
         if len(statistics) >= _FEWEST_ROTATIONS:
-            about["rotation_p_value"] = float(upper_tail(self.case.errors.mse_f, statistics))
+            about["rotation_p_value"] = float(upper_tail(self.case.errors.loss_f, statistics))
         level = self.study.tests.level
         for test, rows in found.dropna(subset="p_value").groupby("test", sort=False):
             rate = float(rejects(rows["p_value"], level).mean())
-            yield about | {"test": test, "rotations": len(rows), "level": level, "rate": rate}
+            yield about | {"test": str(test), "rotations": len(rows), "level": level, "rate": rate}
 
     def _tests(self, shift: int) -> list[Row]:
         series = dict(self.analysis.panel.series)
@@ -101,7 +111,7 @@ class _Check:
         seeded = self.study.model_copy(update={"seed": self.study.seed + int(shift)})
         kept = {(pair.benchmark.name, pair.horizon, seeded.information): pair.benchmark.forecasts}
         rows = Analysis(seeded, panel, made=kept).compare([pair.benchmark.name], [pair.model.name])
-        return sorted(rows.tests, key=lambda row: TESTS.index(str(row["test"])))
+        return sorted(rows.tests, key=lambda row: TESTS.index(row["test"]))
 
     @cached_property
     def vintages(self) -> Mapping[str, Floats]:

@@ -1,77 +1,47 @@
-"""The result tables. Their columns are a contract with users' programs."""
+"""The tables of a study's forecasts and comparisons."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
-from itertools import combinations, compress
+from itertools import compress
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
+from rtdsm.analysis import intervals
 from rtdsm.analysis.core import Analysis
-from rtdsm.comparison.rows import Row, Rows
-from rtdsm.forecasting.model import Target
-from rtdsm.forecasting.outcomes import Outcomes
-from rtdsm.inference import revisions
-from rtdsm.study.schema import Study
-from rtdsm.vintages.matrix import Release
+from rtdsm.analysis.frames import table
+from rtdsm.comparison.ranking import Named
+from rtdsm.comparison.rows import HorizonsRow, NotRunRow, OmegaRow, Rows
+from rtdsm.verdicts.rows import Row, Where
+from rtdsm.words import cautions as say
 
-_TYPES = {"t": "str", "i": "Int64", "f": "float64", "b": "bool"}
-_CELL = "benchmark:t model:t horizon:i release:t sample:t test:t"
-_COLUMNS = {
-    "tests": f"""{_CELL} n:i mse_benchmark:f mse_model:f statistic:f std_error:f p_value:f note:t
-        leads:b assumptions_met:b relation:t null_hypothesis:t alternative:t critical_values:t
-        critical_value:f critical_value_lower:f draws:i seed:i first_target:t last_target:t
-        look_ahead:t warning:t caution:t predictors:t passing:t episode:t episode_share:f
-        mse_benchmark_without:f mse_model_without:f p_value_without:f""",
-    "omega": f"{_CELL} part:t row:t column:t value:f",
-    "not_run": "benchmark:t model:t test:t reason:t",
-    "check": f"{_CELL} predictors:t rotations:i level:f rate:f rotation_p_value:f",
-    "skipped": "model:t horizon:i origin:t reason:t",
-    "accuracy": "model:t horizon:i release:t sample:t n:i rmse:f rmse_final_data:f",
-    "revisions": """variable:t earlier:t later:t statistic:t against:t n:i value:f std_error:f
-        p_value:f first_period:t last_period:t note:t""",
-}
+_COMPARED = {"tests": Row, "omega": OmegaRow, "not_run": NotRunRow, "across_horizons": HorizonsRow}
+COMPARISON_TABLES = tuple(_COMPARED)
 
 
-def table(name: str, rows: Sequence[Row]) -> pd.DataFrame:
-    kinds = dict(column.split(":") for column in _COLUMNS[name].split())
-    columns = {}
-    for column, kind in kinds.items():
-        cells = [row.get(column) for row in rows]
-        if kind == "t":
-            cells = ["" if cell is None else str(cell) for cell in cells]
-        columns[column] = pd.Series(cells, dtype=_TYPES[kind])
-    return pd.DataFrame(columns, copy=False)
+class SkippedRow(TypedDict):
+    model: str
+    horizon: int
+    origin: str
+    reason: str
+
+
+class AccuracyRow(Named, Where, total=False):
+    n: int
+    rmse: float
+    rmse_final_data: float
 
 
 def comparison_tables(rows: Rows) -> dict[str, pd.DataFrame]:
-    return {name: table(name, getattr(rows, name)) for name in ("tests", "omega", "not_run")}
+    return {name: table(kind, getattr(rows, name)) for name, kind in _COMPARED.items()}
 
 
-def labelled(frame: pd.DataFrame, study: Study, *, forecast_based: bool = True) -> pd.DataFrame:
-    """A table may travel alone, so each says itself if it looks ahead or is simulated."""
-    frame = frame.assign(information=study.information) if forecast_based else frame.copy()
-    frame["data"] = "simulated" if study.simulated else "real"
-    if "look_ahead" in frame:
-        warning = ("Look-ahead: " + frame["look_ahead"] + ". ").where(frame["look_ahead"] != "", "")
-        if "warning" in frame:
-            warning += (frame["warning"] + " ").str.lstrip()
-        frame["note"] = (warning + frame["note"]).str.strip()
-    return frame
-
-
-def study_tables(
-    analysis: Analysis, compared: Sequence[Mapping[str, pd.DataFrame]]
-) -> dict[str, pd.DataFrame]:
-    """All that follows from the forecasts, given the tables of each comparison."""
-    tables = {
+def joined(compared: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """The tables of several comparisons, or of none."""
+    return {
         name: pd.concat([empty, *(one[name] for one in compared)], ignore_index=True)
         for name, empty in comparison_tables(Rows()).items()
     }
-    tables["forecasts"] = forecast_table(analysis)
-    tables["skipped"] = skipped_table(analysis)
-    tables["accuracy"] = table("accuracy", list(_accuracy(analysis)))
-    return {name: labelled(frame, analysis.study) for name, frame in tables.items()}
 
 
 def forecast_table(analysis: Analysis) -> pd.DataFrame:
@@ -86,7 +56,8 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
     parts = []
     for name in study.models:
         for horizon in study.horizons:
-            made = analysis.forecasts(name, horizon)
+            one = analysis.contender(name, horizon)
+            made = one.forecasts
             targets = made.targets(calendar)
             published = targets <= calendar.periods[-1]
             places = np.where(published, targets - calendar.first_period, 0)
@@ -105,33 +76,35 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
                 columns[f"actual_{release}_vintage"] = np.where(scored, vintages, "")
                 rebased |= scored & pitfalls.target_rebased(horizon, release)[places]
             flagged = {
-                "The target was already published.": pitfalls.already_published(horizon)[places],
-                "Part of the target was published.": pitfalls.partly_published(horizon)[places],
-                "An outcome is in other units, after a rebasing.": rebased,
+                say.WAS_PUBLISHED: pitfalls.already_published(horizon)[places],
+                say.PART_WAS_PUBLISHED: pitfalls.partly_published(horizon)[places],
+                say.OUTCOME_REBASED: rebased,
             }
             flagged = {sentence: published & flags for sentence, flags in flagged.items()}
-            flagged["Its round came after the origin's day."] = made.days_late > 0
+            flagged[say.ROUND_CAME_LATER] = made.days_late > 0
             warnings = [
                 " ".join(compress(flagged, row)) for row in np.transpose([*flagged.values()])
             ]
-            ahead = [f"uses vintage {label}" for label in labels(made.vintages)]
+            used, ahead = labels(one.vintages), np.full(len(targets), "", dtype=object)
+            for row in np.flatnonzero(one.vintages > made.origins):
+                ahead[row] = say.uses_vintage(used[row], one.vintages[row] > made.vintages[row])
             columns |= {
-                "vintage": labels(made.vintages),
+                "vintage": used,
                 "n_estimation": made.n_estimation,
                 "lags": pd.array([lags or None for lags in made.lags.tolist()], dtype="Int64"),
-                "look_ahead": np.where(made.vintages > made.origins, ahead, ""),
+                "look_ahead": ahead.tolist(),
                 "note": [made.notes.get(origin, "") for origin in made.origins.tolist()],
                 "warning": warnings,
             }
-            parts.append(pd.DataFrame(columns))
+            parts.append(pd.DataFrame(columns | intervals.columns(analysis, one)))
     return pd.concat(parts, ignore_index=True)
 
 
 def skipped_table(analysis: Analysis) -> pd.DataFrame:
-    return table("skipped", list(_skipped(analysis)))
+    return table(SkippedRow, _skipped(analysis))
 
 
-def _skipped(analysis: Analysis) -> Iterator[Row]:
+def _skipped(analysis: Analysis) -> Iterator[SkippedRow]:
     study = analysis.study
     for name in study.models:
         for horizon in study.horizons:
@@ -140,7 +113,11 @@ def _skipped(analysis: Analysis) -> Iterator[Row]:
                 yield {"model": name, "horizon": horizon, "origin": label, "reason": reason}
 
 
-def _accuracy(analysis: Analysis) -> Iterator[Row]:
+def accuracy_table(analysis: Analysis) -> pd.DataFrame:
+    return table(AccuracyRow, _accuracy(analysis))
+
+
+def _accuracy(analysis: Analysis) -> Iterator[AccuracyRow]:
     """Each model's error as scored, and with final data throughout, on the same dates."""
     calendar = analysis.panel.calendar
     for horizon in analysis.study.horizons:
@@ -153,48 +130,10 @@ def _accuracy(analysis: Analysis) -> Iterator[Row]:
             for cell in cells:
                 error = cell.actual - one.values
                 dates = ~np.isnan(error if final_error is None else error + final_error)
-                row = {"model": one.name, **cell.labels, "n": int(dates.sum())}
-                for column, errors in [("rmse", error), ("rmse_final_data", final_error)]:
-                    if errors is not None and dates.any():
-                        row[column] = float(np.sqrt(np.mean(errors[dates] ** 2)))
+                row = AccuracyRow(model=one.name, n=int(dates.sum()))
+                row = {**row, **cell.labels}
+                if dates.any():
+                    row["rmse"] = np.sqrt(np.mean(error[dates] ** 2))
+                    if final_error is not None:
+                        row["rmse_final_data"] = np.sqrt(np.mean(final_error[dates] ** 2))
                 yield row
-
-
-def revision_table(analysis: Analysis) -> pd.DataFrame:
-    return table("revisions", list(_revision_rows(analysis)))
-
-
-def _revision_rows(analysis: Analysis) -> Iterator[Row]:
-    study, panel, calendar = analysis.study, analysis.panel, analysis.panel.calendar
-    chosen = study.revisions.releases or (1, 2, 2 * study.frequency.per_year + 1)
-    releases: list[Release] = ["first"] if "first" in chosen else []
-    releases += [*sorted(k for k in chosen if isinstance(k, int)), "final"]
-    first, last = map(study.period, study.revisions.sample)
-    periods = calendar.periods
-    inside = (periods >= (calendar.first_vintage if first is None else first)) & (
-        periods <= (calendar.last_origin if last is None else last)
-    )
-    for variable in study.revision_variables:
-        estimates = Outcomes(panel, analysis.formulas, Target(variable))
-        picked = {release: estimates.actual(1, release) for release in releases}
-        for earlier, later in combinations(releases, 2):
-            (before, before_vintage), (after, after_vintage) = picked[earlier], picked[later]
-            # Where both come from one vintage, nothing could have been revised yet.
-            usable = inside & ((before_vintage < after_vintage) | (later != "final"))
-            before = np.where(usable, before, np.nan)
-            dates = periods[~np.isnan(after - before)]
-            about: Row = {
-                "variable": variable,
-                "earlier": str(earlier),
-                "later": str(later),
-                "n": len(dates),
-            }
-            if len(dates):
-                about["first_period"], about["last_period"] = study.frequency.labels(dates[[0, -1]])
-            for measure in revisions.describe(before, after):
-                yield about | asdict(measure)
-            if revisions.is_revised(before, after):
-                for release, (estimate, _) in picked.items():
-                    measure = revisions.correlation(after - before, estimate)
-                    n = int((~np.isnan(after - before + estimate)).sum())
-                    yield about | asdict(measure) | {"against": str(release), "n": n}

@@ -96,6 +96,11 @@ class Changes:
     missing_vintages: list[str] = field(default_factory=list)
     new_periods: list[str] = field(default_factory=list)  # Rows added to a plain table.
 
+    @property
+    def alter_history(self) -> bool:
+        backdated = any(one.backdated for one in self.new_vintages)
+        return bool(self.corrections or self.missing_vintages or backdated)
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
@@ -125,6 +130,10 @@ class Changes:
         if self.new_periods:
             told.append(f"New periods: {listed(self.new_periods)}.")
         return told or ["No change: the numbers are the same."]
+
+
+def is_alarm(sentence: str) -> bool:
+    return "WARNING" in sentence
 
 
 def show(value: float | None, missing: str = "missing") -> str:

@@ -1,21 +1,59 @@
 """Past runs: each one's lock file and results, kept for good."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rtdsm.archive.ledger import RESTORE, RunEntry
 from rtdsm.archive.store import SHORT_ID, Archive
-from rtdsm.errors import ArchiveError
+from rtdsm.errors import ArchiveError, InputError
 from rtdsm.storage import canonical_json, sha256, write_atomically
-from rtdsm.text import slug
+from rtdsm.text import listed, slug
 
 LOCK_FILE = "study.lock.json"
+_SHORTEST_ID = 6
 
 
 def runs_of(archive: Archive, study: str | None = None) -> list[RunEntry]:
     """Oldest first."""
     entries = archive.ledger.entries()
     return [e for e in entries if e["kind"] == "run" and study in (None, e["study"])]
+
+
+def find_runs(
+    archive: Archive, wanted: Sequence[str], *, by_study: bool = False
+) -> tuple[RunEntry, RunEntry] | None:
+    """Two runs by the starts of their ids, or one and the run before it. None if one is no run.
+
+    ``by_study`` takes the last two, of the study that ``wanted`` may name.
+    """
+    runs = runs_of(archive)
+    named = [
+        [run for run in runs if len(one) >= _SHORTEST_ID and run["run"].startswith(one.lower())]
+        for one in wanted
+    ]
+    if wanted and all(named) and len(wanted) <= 2:
+        found = [matches[-1] for matches in named]
+    elif by_study:
+        studies = list(dict.fromkeys(run["study"] for run in runs))
+        chosen = [study for study in studies if not wanted or [study] == list(wanted)]
+        if len(chosen) != 1:
+            have = f"of {listed(studies)}" if studies else "of no study"
+            raise InputError(f"Name one study, or two runs. The archive has runs {have}.")
+        found = runs_of(archive, chosen[0])[-1:]
+    elif any(named):
+        raise InputError("Give one or two runs, and nothing else. `rtdsm log` lists their ids.")
+    else:
+        return None
+    if len(found) == 2:
+        return found[0], found[1]
+    earlier = [
+        run for run in runs_of(archive, found[0]["study"]) if run["sequence"] < found[0]["sequence"]
+    ]
+    if not earlier:
+        raise InputError(
+            f"Run {found[0]['run']} is its study's first: there is none to compare it with."
+        )
+    return earlier[-1], found[0]
 
 
 def run_folder(archive: Archive, run: RunEntry) -> Path:

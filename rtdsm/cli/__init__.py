@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rtdsm import __version__
-from rtdsm.cli import audit, check, files, running
+from rtdsm.cli import audit, check, diff, files, running
 from rtdsm.cli.failures import RESUMES
 from rtdsm.errors import RtdsmError, disk_errors
 
@@ -47,7 +47,7 @@ for command in (
     check.check,
     files.read,
     audit.log,
-    audit.diff,
+    diff.diff,
     audit.verify,
     audit.repair,
     running.simulate,

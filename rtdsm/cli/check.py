@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from rtdsm.cli import options, running
+from rtdsm.cli.telling import Telling
 
 
 @click.command()
@@ -31,20 +32,21 @@ def check(
     """
     from tqdm import tqdm
 
+    from rtdsm.analysis.frames import table
     from rtdsm.analysis.reporting import with_notices
     from rtdsm.analysis.rotation import check_table
-    from rtdsm.analysis.tables import table
     from rtdsm.cli.launch import exclusive
     from rtdsm.report.files import as_csv as csv_text
+    from rtdsm.verdicts.rows import Row
     from rtdsm.words.rotations import describe
     from rtdsm.workflow.workspace import Workspace
 
     workspace = Workspace.open(directory, running.study_file(study, directory), data_dir)
-    with exclusive(directory):
-        running.take_from_archive(workspace)
+    with exclusive(directory), Telling(for_scripts=as_csv) as telling:
+        running.take_from_archive(workspace, telling)
         analysis = workspace.analysis()
     checks = check_table(analysis, rotations, partial(tqdm, disable=None, leave=False, ncols=72))
     if as_csv:
         click.echo(csv_text(checks), nl=False)
     else:
-        click.echo(describe(checks, with_notices(analysis, table("tests", []))))
+        click.echo(describe(checks, with_notices(analysis, table(Row, []))))

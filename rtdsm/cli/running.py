@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,11 +9,11 @@ from typing import TYPE_CHECKING
 import click
 
 from rtdsm.cli import options
+from rtdsm.cli.telling import Telling
 from rtdsm.errors import InputError, RtdsmError
 from rtdsm.workflow import bundled
 
 if TYPE_CHECKING:
-    from rtdsm.archive.changes import Changes
     from rtdsm.archive.store import MissingVintages
     from rtdsm.cli.launch import Launch
     from rtdsm.workflow.workspace import Workspace
@@ -50,8 +49,9 @@ def run(
     if lock and study:
         click.echo(f"Note: the lock file holds its own study, so {study} is not read.", err=True)
     workspace, launch = _prepare(study, directory, data_dir, lock, snakemake_arguments, verbose)
-    with exclusive(directory):
-        _make(workspace, launch, take_from_archive(workspace, fetch=launch.makes_results))
+    with exclusive(directory), Telling() as telling:
+        take_from_archive(workspace, telling, fetch=launch.makes_results)
+        _make(workspace, launch, telling)
 
 
 @click.command(cls=options.PassesOn)
@@ -64,6 +64,7 @@ def run(
     default="refuse",
     help="If a delivery lacks stored vintages: refuse it (default), keep them, or drop them.",
 )
+@click.option("--json", "as_json", is_flag=True, help="Print the account as one JSON object.")
 @options.verbose
 @options.snakemake_arguments
 def update(
@@ -71,6 +72,7 @@ def update(
     directory: Path,
     data_dir: Sequence[Path],
     missing_vintages: MissingVintages,
+    as_json: bool,
     verbose: bool,
     snakemake_arguments: Sequence[str],
 ) -> None:
@@ -83,10 +85,10 @@ def update(
         raise InputError(
             "An update changes the archive. Pass these Snakemake arguments to `rtdsm run`."
         )
-    with exclusive(directory):
+    with exclusive(directory), Telling(as_json) as telling:
         _before_fetching(workspace)
         owe_account(workspace.archive, workspace.study.name)
-        failures, told = [], []
+        failures = []
         for name in workspace.study.sources:
             # One source's failure must not cost the archive what the others have today.
             try:
@@ -94,12 +96,12 @@ def update(
             except RtdsmError as error:
                 failures.append(error)
             else:
-                told += _tell(name, changes)
+                telling.arrived(name, changes)
         if failures:
             messages = dict.fromkeys(map(str, failures))
             failures[0].args = ("\nError: ".join(messages),)
             raise failures[0]
-        _make(workspace, launch, told)
+        _make(workspace, launch, telling)
 
 
 @click.command(cls=options.PassesOn)
@@ -143,34 +145,26 @@ def simulate(
         click.echo(f"Cells: {results / 'cells.csv'}\nPage: {results / 'report.html'}")
 
 
-def take_from_archive(workspace: Workspace, *, fetch: bool = True) -> list[str]:
-    """Archive what the study lacks. Returns what was said of series that had a history."""
+def take_from_archive(workspace: Workspace, telling: Telling, *, fetch: bool = True) -> None:
+    """Archive what the study lacks."""
     from rtdsm.archive.runs import owe_account
 
     _before_fetching(workspace)
     for notice in workspace.older_copies():
         click.echo(notice, err=True)
-    told = []
     for name in workspace.lacking() if fetch else ():
         click.echo(f"Fetching {name}.", err=True)
         if workspace.identities().has_history(name):
             owe_account(workspace.archive, workspace.study.name)
-            told += _tell(name, workspace.refresh(name))
+            telling.arrived(name, workspace.refresh(name))
         else:
             workspace.refresh(name)
-    return told
 
 
 def _before_fetching(workspace: Workspace) -> None:
     workspace.require_own_data()
     for notice in workspace.first_notices():
         click.echo(f"Note: {notice}", err=True)
-
-
-def _tell(name: str, changes: Changes) -> list[str]:
-    lines = [f"{name}: {sentence}" for sentence in changes.sentences()]
-    options.echo_list(lines, "")
-    return lines
 
 
 def study_file(study: Path | None, directory: Path) -> Path:
@@ -214,26 +208,9 @@ def _prepare(
     return workspace, Launch(directory, config, arguments, verbose, _STUDY_JOBS)
 
 
-def _make(workspace: Workspace, launch: Launch, told: Sequence[str]) -> None:
-    """``told`` is what this command has already said of the data."""
-    from rtdsm.archive.runs import owed_since, runs_of, settle_account
-
+def _make(workspace: Workspace, launch: Launch, telling: Telling) -> None:
     for notice in workspace.check() if launch.makes_results else ():
         click.echo(f"Note: {notice}", err=True)
     launch.run(workspace.results)
-    if not launch.makes_everything:
-        return
-    archive, name, cache = workspace.archive, workspace.study.name, workspace.results / "cache"
-    owed = None if workspace.lock else owed_since(archive, name)
-    if owed and owed == runs_of(archive, name)[-1]["sequence"]:
-        click.echo("The conclusions are unchanged.")
-    else:
-        if workspace.lock or owed is not None:
-            account = json.loads((cache / "account.json").read_bytes())
-            data = [line for line in account["data"] if line not in told and ": " in line]
-            click.echo(f"\n{account['headline']}")
-            options.echo_list([*data, *account["setup"], *account["conclusions"]])
-        click.echo(f"\n{(cache / 'summary.txt').read_text(encoding='utf-8')}\n")
-    if owed is not None:
-        settle_account(archive, name)
-    click.echo(f"Report: {workspace.results / 'report.html'}")
+    if launch.makes_everything:
+        telling.results(workspace)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.comparison.case import Case
+from rtdsm.comparison.rows import OmegaRow
 from rtdsm.inference.losses import t_test
 from rtdsm.inference.realtime import (
     Omega,
@@ -102,7 +103,7 @@ def _test(
     return result if scheme == "recursive" else noted(result, extension)
 
 
-def omega_rows(case: Case) -> Iterator[dict[str, object]]:
+def omega_rows(case: Case) -> Iterator[OmegaRow]:
     """Ω's parts, one number a row."""
     for test, (omega, labels) in case.omegas.items():
         scalars = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from rtdsm.comparison import adjusted, mixed, nested, nonnested, placebo
+from rtdsm.comparison import adjusted, mixed, nested, nonnested, placebo, stability
 from rtdsm.comparison.case import Case, Pair
 from rtdsm.inference import normal
 from rtdsm.inference.names import VERDICT_TESTS
@@ -19,6 +19,7 @@ from rtdsm.inference.result import (
 )
 from rtdsm.inference.track_record import runs_in_spells, track_record
 from rtdsm.verdicts.sizes import with_size
+from rtdsm.words.cautions import few_forecasts
 
 _HURT_BY_SPELLS = ("track_record", "realtime_nonnested")
 
@@ -111,6 +112,7 @@ class Procedure:
     requires: tuple[Requirement, ...] = ()
     ignores_revisions: bool = True
     either_way: bool = False  # A test of nested models that also serves a larger benchmark.
+    any_loss: bool = False
 
     def results(self, case: Case) -> Iterable[TestResult]:
         if self.either_way and case.smaller_first is not case:
@@ -119,7 +121,8 @@ class Procedure:
 
     def obstacle(self, pair: Pair) -> str | None:
         pair = pair.smaller_first if self.either_way else pair
-        return next(filter(None, (requirement(pair) for requirement in self.requires)), None)
+        reason = next(filter(None, (requirement(pair) for requirement in self.requires)), None)
+        return reason or (None if self.any_loss else pair.settings.needs_squared_loss)
 
 
 def _with_t(test: str) -> tuple[str, str]:
@@ -131,7 +134,7 @@ _NON_NESTED = (_non_nested, _linear, _one_window)
 _OVERLAP = ("overlap_variance", "overlap_bootstrap", "overlap_two_step", "overlap_one_step")
 
 PROCEDURES = (
-    Procedure(("diebold_mariano",), _diebold_mariano, (), False),
+    Procedure(("diebold_mariano",), _diebold_mariano, (), False, any_loss=True),
     Procedure(("realtime_nonnested",), adjusted.nonnested, _NON_NESTED, False),
     Procedure(("realtime_nested", "realtime_nested_pi0"), adjusted.nested, _NESTED, False),
     Procedure(("realtime_reverse_overlapping",), adjusted.reverse_overlapping, _NESTED, False),
@@ -150,10 +153,19 @@ PROCEDURES = (
     Procedure(("overlap_exact",), nonnested.overlap_exact, _NON_NESTED),
     Procedure(("block_bootstrap",), nonnested.block_bootstrap, (_non_nested, _linear)),
     # Its null is about the forecasts as they were made, revisions and all.
-    Procedure(("giacomini_white",), nonnested.giacomini_white, (_limited_memory,), False),
+    Procedure(
+        ("giacomini_white",), nonnested.giacomini_white, (_limited_memory,), False, any_loss=True
+    ),
     Procedure(("mixed_window", "mixed_window_hac"), mixed.mixed_window, (mixed.obstacle,)),
-    Procedure(("track_record",), _track_record, (), False),
-    Procedure(("placebo",), placebo.placebo, (_nested, placebo.obstacle), False, either_way=True),
+    Procedure(("track_record",), _track_record, (), False, any_loss=True),
+    Procedure(
+        ("placebo",),
+        placebo.placebo,
+        (_nested, placebo.obstacle),
+        False,
+        either_way=True,
+        any_loss=True,
+    ),
     Procedure(
         ("own_lag_bootstrap",),
         placebo.own_lag_bootstrap,
@@ -161,7 +173,9 @@ PROCEDURES = (
         (_nested, placebo.own_lag_obstacle, _one_window),
         False,
         either_way=True,
+        any_loss=True,
     ),
+    Procedure(("fluctuation",), stability.fluctuation, (), False, any_loss=True),
 )
 
 
@@ -200,5 +214,5 @@ def with_cautions(result: TestResult, case: Case, ignores_revisions: bool) -> Te
     ):
         result = noted(result, SPELLS)
     if too_few(case.p, case.pair.horizon):
-        result = noted(result, f"Only {case.p} forecasts: treat it with care.")
+        result = noted(result, few_forecasts(case.p))
     return with_size(result)

@@ -92,7 +92,8 @@ class Case:
 
     @cached_property
     def errors(self) -> Errors:
-        return Errors.of(self.actual, self.pair.benchmark.values, self.pair.model.values)
+        pair = self.pair
+        return Errors.of(self.actual, pair.benchmark.values, pair.model.values, pair.settings.loss)
 
     @cached_property
     def scored(self) -> Ints:

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rtdsm.comparison.contenders import Contender
-from rtdsm.inference.names import REBASED
-from rtdsm.text import counted, listed
 from rtdsm.vintages.calendar import Flags
 from rtdsm.vintages.matrix import Release
+from rtdsm.words import cautions as say
 from rtdsm.words.models import window_text
 
 _FEWER_ROWS = 0.05
@@ -21,16 +20,24 @@ def look_ahead(contenders: Sequence[Contender], scored: Flags) -> str:
     calendar, information = contenders[0].calendar, contenders[0].exercise.information
     if information != "real_time":
         return f"information is {information}"
-    borrowed = {
-        origin
-        for made in (one.forecasts for one in contenders)
-        for origin in made.origins[
-            (made.vintages > made.origins)
-            & np.isin(made.targets(calendar), calendar.periods[scored])
-        ].tolist()
-    }
-    origins = listed(calendar.frequency.labels(sorted(borrowed)))
-    return f"origin {origins} borrows the next vintage" if borrowed else ""
+    borrowed, pseudo, first_real = set[int](), np.zeros_like(scored), dict[str, int]()
+    for one in contenders:
+        made = one.forecasts
+        if (one.vintages <= made.origins).all():
+            continue
+        counts = np.isin(made.targets(calendar), calendar.periods[scored])
+        borrowed.update(made.origins[counts & (made.vintages > made.origins)].tolist())
+        for name, vintage in one.pseudo_vintages.items():
+            if (before := counts & (made.origins < vintage)).any():
+                pseudo |= made.by_period(before.astype(float), calendar) > 0
+                first_real[name] = vintage
+    told = []
+    if first_real:
+        labels = {name: calendar.frequency.label(vintage) for name, vintage in first_real.items()}
+        told.append(say.pseudo_vintages(f"{pseudo.sum()} of {scored.sum()}", labels))
+    if borrowed:
+        told.append(say.borrows(calendar.frequency.labels(sorted(borrowed))))
+    return "; ".join(told)
 
 
 def warnings(
@@ -44,55 +51,26 @@ def warnings(
         return f"{count} of {scored.sum()}" if count else ""
 
     if share := some(pitfalls.already_published(horizon)):
-        yield (
-            "already published",
-            f"ALREADY PUBLISHED: at horizon {horizon}, {share} targets were public on the day "
-            "that they were forecast. Lower `data_lag`, or use longer `horizons`.",
-        )
+        yield "already published", say.already_published(horizon, share)
     if share := some(pitfalls.partly_published(horizon)):
-        yield (
-            "partly published",
-            f"PARTLY PUBLISHED: at horizon {horizon}, {share} targets average over a period that "
-            "was public on the day that they were forecast. Lower `data_lag`.",
-        )
+        yield "partly published", say.partly_published(horizon, share)
     if share := some(pitfalls.target_rebased(horizon, release)):
-        yield (
-            "rebased",
-            f"{REBASED}: {share} forecasts are scored against outcomes in other units (release "
-            f"{release}), so their errors measure a change of base year. Forecast a growth "
-            "rate, or the change in a log.",
-        )
+        yield "rebased", say.outcomes_rebased(share, release)
     for one in contenders:
         late = one.forecasts.by_period(one.forecasts.days_late, one.calendar)
-        if (after := scored & (late > 0)).any():
-            yield (
-                f"{one.name} knew more",
-                f"KNEW MORE: {after.sum()} of {(scored & ~np.isnan(late)).sum()} forecasts of "
-                f"{one.name} come from a round dated after the origin's day, by up to "
-                f"{counted(int(late[after].max()), 'day')}. It knew more than the models did.",
-            )
         dated = scored & ~np.isnan(late)
-        if dated.any() and (age := -int(np.median(late[dated]))) >= _OLD_DAYS:
-            yield (
-                f"{one.name} knew less",
-                f"KNEW LESS: the rounds of {one.name} are typically dated {age} days before the "
-                "origin's day. Its rivals may use what came out since.",
-            )
+        if (after := scored & (late > 0)).any():
+            share, days = f"{after.sum()} of {dated.sum()}", int(late[after].max())
+            yield f"{one.name} knew more", say.knew_more(one.name, share, days)
+        if late[dated].any() and (age := -int(np.median(late[dated]))) >= _OLD_DAYS:
+            yield f"{one.name} knew less", say.knew_less(one.name, age)
         if not one.forecaster.follows_information and _in_other_units(one, release, scored):
-            yield (
-                f"{one.name} in other units",
-                f"OTHER UNITS?: the forecasts of {one.name} are far from the outcomes in level "
-                "or in size. Check `holds`, and that they are of the same rate.",
-            )
+            yield f"{one.name} in other units", say.other_units(one.name)
         fixed = [m for m in one.regressions if m.window.scheme == "fixed" and m.terms]
         names = [name for model in fixed for name in model.variables]
         estimated = int(one.forecasts.origins[0])
         if names and (share := some(pitfalls.regressors_rebased(names, estimated, horizon))):
-            yield (
-                "rebased regressors",
-                f"{REBASED}: {share} forecasts of {one.name} apply a fixed window's coefficients "
-                "to regressors whose base year has since changed. Use growth rates.",
-            )
+            yield "rebased regressors", say.regressors_rebased(one.name, share)
 
 
 def _in_other_units(one: Contender, release: Release, scored: Flags) -> bool:
@@ -112,23 +90,14 @@ def uneven_estimation(benchmark: Contender, model: Contender, scored: Flags) -> 
     if not (benchmark.windows and model.windows and scored.any()):
         return ""
     if benchmark.windows != model.windows:
-        first, second = (_windows(one) for one in (benchmark, model))
-        return (
-            f"{benchmark.name} is estimated on {first}, and {model.name} on {second}: the "
-            "difference may come from that."
-        )
+        return say.other_windows(benchmark.name, _windows(benchmark), model.name, _windows(model))
     fewer, more = sorted((benchmark, model), key=lambda one: one.estimation_rows[scored].sum())
     small, large = (one.estimation_rows[scored].mean() for one in (fewer, more))
     longer_lags = max(fewer.longest_lag - more.longest_lag, 0)
     if large - small - longer_lags <= _FEWER_ROWS * large:
         return ""
-    return (
-        f"{fewer.name} is estimated on fewer rows than {more.name} ({small:.0f} against "
-        f"{large:.0f} on average), as a regressor starts late or has holes: the difference may "
-        "come from that. `estimation.start` can even them."
-    )
+    return say.fewer_rows(fewer.name, small, more.name, large)
 
 
-def _windows(one: Contender) -> str:
-    texts = {window_text(window, one.calendar.frequency) for window in one.windows}
-    return listed(sorted(texts))
+def _windows(one: Contender) -> list[str]:
+    return sorted({window_text(window, one.calendar.frequency) for window in one.windows})

@@ -1,6 +1,6 @@
 """The forecasts being compared, and what each comparison needs to know of how they were made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -15,10 +15,11 @@ from rtdsm.forecasting.pitfalls import Pitfalls
 from rtdsm.forecasting.specification import Specification
 from rtdsm.inference.blocks import Blocks, BlockScheme
 from rtdsm.inference.longrun import Kernel, KernelName
+from rtdsm.inference.losses import Loss
 from rtdsm.inference.realtime import Moments
 from rtdsm.inference.regression import embedding, is_collinear
 from rtdsm.inference.result import Draws
-from rtdsm.vintages.calendar import Floats
+from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.panel import Calendar
 
 Relation: TypeAlias = Literal["nested", "benchmark_larger", "same", "non_nested", "unknown"]
@@ -35,6 +36,8 @@ class Settings:
     block_scheme: BlockScheme | None = None
     block_length: int | None = None
     only: tuple[str, ...] | None = None
+    loss: Loss = Loss()
+    fluctuation_window: float = 0.3
 
     def kernel_at(self, horizon: int) -> Kernel:
         return Kernel.for_horizon(horizon, self.kernel, self.bandwidth)
@@ -45,6 +48,11 @@ class Settings:
         if self.block_length and not self.block_scheme and scheme == "iid":
             scheme = "stationary"
         return Blocks(scheme, self.block_length or usual.length)
+
+    @property
+    def needs_squared_loss(self) -> str | None:
+        """Why a test of squared errors does not run, if it does not."""
+        return None if self.loss.is_squared else f"it is for squared loss, not {self.loss.name}"
 
     def wants(self, test: str) -> bool:
         return self.only is None or test in self.only
@@ -59,6 +67,8 @@ class Contender:
     forecaster: Forecaster
     exercise: Exercise
     pitfalls: Pitfalls
+    # The statistics of the study's placebos, which a set takes over from its pairs.
+    placebos: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def outcomes(self) -> Outcomes:
@@ -103,6 +113,22 @@ class Contender:
     @property
     def limited_memory(self) -> bool:
         return bool(self.regressions) and all(w.scheme != "recursive" for w in self.windows)
+
+    @cached_property
+    def pseudo_vintages(self) -> dict[str, int]:
+        """For each of its series that has them, the first real one."""
+        names = [*self.exercise.target.variables, *self.variables]
+        series, first_real = (
+            self.exercise.formulas.series_for(names),
+            self.exercise.panel.first_real,
+        )
+        return {name: first_real[name] for name in series if name in first_real}
+
+    @cached_property
+    def vintages(self) -> Ints:
+        """The newest real vintage behind each forecast."""
+        first_real = max(self.pseudo_vintages.values(), default=self.calendar.first_vintage)
+        return np.maximum(self.forecasts.vintages, first_real)
 
     @cached_property
     def values(self) -> Floats:

@@ -12,14 +12,14 @@ from rtdsm.inference.result import TestResult, rejects
 from rtdsm.vintages.calendar import Flags
 
 _FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
-_STRIKING = 0.1  # Of the benchmark's MSE, so 5% of its RMSE.
+_STRIKING = 0.1  # Of the benchmark's loss: 5% of its RMSE.
 Retest = Callable[[Case], Iterable[TestResult]]
 
 
 @dataclass(frozen=True)
 class Episode:
     periods: Flags
-    share: float | None  # Of the whole difference in squared errors.
+    share: float  # Of the whole difference in losses.
     without: Case
     p_values: dict[str, float | None]  # By test, without it.
 
@@ -43,7 +43,7 @@ def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) 
         spans = as_spans(case.pair.model.calendar.periods[periods])
         without = Case(case.pair, np.where(periods, np.nan, case.actual), (*case.aside, *spans))
         p_values = {result.test: result.p_value for result in retest(without)}
-        return Episode(periods, d[periods].sum() / total if total else None, without, p_values)
+        return Episode(periods, d[periods].sum() / total if total else np.nan, without, p_values)
 
     def passes(p_value: float | None, threshold: float) -> bool:
         return p_value is not None and bool(rejects(p_value, threshold))
@@ -51,7 +51,7 @@ def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) 
     rejecting = [result for result in answered if passes(result.p_value, level)]
     if (periods := outlying(d, longest)) is not None:
         found = episode(periods)
-        striking = rejecting or abs(total) >= _STRIKING * np.nansum(case.errors.benchmark**2)
+        striking = rejecting or abs(total) >= _STRIKING * case.p * case.errors.loss_benchmark
         if (striking and abs(d[periods].sum()) >= abs(total) / 2) or any(
             passes(one.p_value, level) != passes(found.p_values[one.test], level)
             for one in answered

@@ -60,7 +60,7 @@ def _placebo_max(cases: Sequence[Case], drawn: Sequence[Floats | str]) -> Joint:
         if isinstance(one, str):
             reason = f"for {case.pair.model.name}, {one}"
             return Joint(inapplicable("placebo_max", reason, "model_better"))
-    statistics, simulated = np.array([case.errors.mse_f for case in cases]), np.array(drawn)
+    statistics, simulated = np.array([case.errors.loss_f for case in cases]), np.array(drawn)
     remark = OWN_TEST
     if len({_all_but_predictors(case) for case in cases}) > 1:
         # A gain from a window or from extra lags is in every draw, and would drown the others.

@@ -26,7 +26,7 @@ def obstacle(pair: Pair) -> str | None:
         return "the benchmark is not a plain regression on a recursive window"
     if not (pair.model.limited_memory and pair.model.windows):
         return "the model is not estimated on a rolling or fixed window"
-    return None
+    return pair.settings.needs_squared_loss
 
 
 def mixed_window(case: Case) -> Iterator[TestResult]:

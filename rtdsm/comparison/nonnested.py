@@ -15,7 +15,7 @@ from rtdsm.inference.overlapping import OverlapPValues
 from rtdsm.inference.regression import Regression, embedding
 from rtdsm.inference.result import (
     EQUAL_ACCURACY,
-    EQUAL_IN_SAMPLE,
+    EQUAL_LOSS_IN_SAMPLE,
     NotApplicableError,
     TestResult,
     noted,
@@ -77,7 +77,8 @@ def overlap_exact(case: Case) -> Iterator[TestResult]:
 
 
 def giacomini_white(case: Case) -> Iterator[TestResult]:
-    yield replace(_normal(case, "giacomini_white"), null_hypothesis=EQUAL_IN_SAMPLE)
+    null_hypothesis = EQUAL_LOSS_IN_SAMPLE.format(case.errors.loss.noun)
+    yield replace(_normal(case, "giacomini_white"), null_hypothesis=null_hypothesis)
 
 
 def block_bootstrap(case: Case) -> Iterator[TestResult]:

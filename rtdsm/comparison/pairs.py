@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from rtdsm.comparison import cautions, mixed
+from rtdsm.comparison import cautions, mixed, stability
 from rtdsm.comparison.adjusted import omega_rows
 from rtdsm.comparison.battery import LEADS, not_run, run_tests
 from rtdsm.comparison.case import Pair
 from rtdsm.comparison.contenders import Contender, Settings, relate
 from rtdsm.comparison.episodes import Episode, deciding_episode
-from rtdsm.comparison.rows import Row, Rows, Scoring, names_of
+from rtdsm.comparison.rows import Rows, Scoring, columns_of, names_of
 from rtdsm.forecasting.model import as_spans
-from rtdsm.inference.names import SET_SEPARATOR, VERDICT_TESTS
+from rtdsm.inference.names import FLUCTUATION, SET_SEPARATOR, VERDICT_TESTS
 from rtdsm.inference.result import TestResult, inapplicable, mirrored
+from rtdsm.verdicts.rows import Row
 from rtdsm.words.models import spans_text
 
 
@@ -26,7 +27,7 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
     if turned:
         pair = pair.smaller_first
     names = names_of([benchmark], [model])
-    rows = Rows(not_run=[names | {"test": test, "reason": why} for test, why in not_run(pair)])
+    rows = Rows(not_run=[{**names, "test": test, "reason": why} for test, why in not_run(pair)])
     for cell in scoring.cells(model):
         case = cell.case(pair)
         results = list(run_tests(case)) or _without_tests(scoring.settings)
@@ -34,16 +35,18 @@ def compare_pair(benchmark: Contender, model: Contender, scoring: Scoring) -> Ro
         judging = [result for result in results if result.test in VERDICT_TESTS]
         episode = deciding_episode(case, judging, partial(run_tests, among=VERDICT_TESTS))
         errors = case.errors.swapped() if turned else case.errors
-        about = names | cell.describe(errors, [benchmark, model]) | {"relation": relation}
+        about: Row = {**names, **cell.describe(errors, [benchmark, model]), "relation": relation}
         about["caution"] = cautions.uneven_estimation(benchmark, model, ~np.isnan(errors.model))
         for result in results:
-            row = about | vars(mirrored(result) if turned else result)
+            row = about | columns_of(mirrored(result) if turned else result)
             if result.test == "placebo" and result.p_value is not None:
                 row["predictors"] = SET_SEPARATOR.join(case.smaller_first.additions.predictors)
+            if result.test == FLUCTUATION and result.critical_value is not None:
+                row |= stability.recent_columns(case, errors, result.critical_value)
             if episode and result in judging:
                 row |= _episode_columns(episode, result.test, turned)
             rows.tests.append(row | {"leads": result.test == lead})
-        rows.omega += [names | cell.labels | row for row in omega_rows(case)]
+        rows.omega += [{**names, **cell.labels, **row} for row in omega_rows(case)]
     return rows
 
 
@@ -64,10 +67,13 @@ def _episode_columns(episode: Episode, test: str, turned: bool) -> Row:
     calendar, errors = episode.without.pair.model.calendar, episode.without.errors
     errors = errors.swapped() if turned else errors
     spans = as_spans(calendar.periods[episode.periods])
+    p_value = episode.p_values[test]
     return {
         "episode": spans_text(spans, calendar.frequency),
         "episode_share": episode.share,
+        "loss_benchmark_without": float(errors.loss_benchmark),
+        "loss_model_without": float(errors.loss_model),
         "mse_benchmark_without": float(errors.mse_benchmark),
         "mse_model_without": float(errors.mse_model),
-        "p_value_without": episode.p_values[test],
+        "p_value_without": np.nan if p_value is None else p_value,
     }

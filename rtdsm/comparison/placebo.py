@@ -19,6 +19,7 @@ from rtdsm.inference.result import (
     TestResult,
     noted,
 )
+from rtdsm.storage import sha256
 from rtdsm.text import listed
 from rtdsm.vintages.calendar import Floats, Ints
 
@@ -61,7 +62,7 @@ def own_lag_obstacle(pair: Pair) -> str | None:
 def placebo(case: Case) -> Iterator[TestResult]:
     simulated, names = placebo_draws(case), list(case.additions.predictors)
     source = f"simulated placebos of {listed(names)}"
-    result = judge(case, "placebo", case.errors.mse_f, simulated, NO_OUTSIDE_CONTENT, source)
+    result = judge(case, "placebo", case.errors.loss_f, simulated, NO_OUTSIDE_CONTENT, source)
     yield noted(result, OWN_TEST)
 
 
@@ -80,7 +81,12 @@ def placebo_draws(case: Case) -> Floats:
             benchmark = pair.benchmark.values[targets, None]
             yield _Block(benchmark, larger(moves), np.zeros_like(benchmark))
 
-    return _mse_f(case, "placebo", blocks)
+    about = (pair.benchmark.name, pair.model.name, pair.horizon, case.aside, pair.settings)
+    outcomes = case.scored.tobytes() + case.actual[case.scored].tobytes()
+    key = sha256(repr(about).encode() + outcomes)
+    if key not in pair.model.placebos:
+        pair.model.placebos[key] = _loss_f(case, "placebo", blocks)
+    return pair.model.placebos[key]
 
 
 def own_lag_bootstrap(case: Case) -> Iterator[TestResult]:
@@ -105,10 +111,10 @@ def own_lag_bootstrap(case: Case) -> Iterator[TestResult]:
             outcomes = target.values(move.T, pair.horizon).T[targets] * larger.scale
             yield _Block(smaller.forecasts(moves), larger.forecasts(moves), outcomes)
 
-    simulated = _mse_f(case, "own lags", blocks)
+    simulated = _loss_f(case, "own lags", blocks)
     source = "wild bootstrap that regenerates the target and its lags"
     result = judge(
-        case, "own_lag_bootstrap", case.errors.mse_f, simulated, NO_PREDICTABILITY, source
+        case, "own_lag_bootstrap", case.errors.loss_f, simulated, NO_PREDICTABILITY, source
     )
     yield noted(result, OWN_TEST)
 
@@ -117,7 +123,7 @@ def _target_equation(case: Case) -> made_up.Equation:
     """The benchmark's own h-step equation. An average cannot be undone, so it takes one step."""
     pair, additions, final = case.pair, case.additions, case.additions.final
     target = pair.model.outcomes.target
-    step = 1 if target.form.startswith("average") else pair.horizon
+    step = 1 if target.is_average else pair.horizon
     y = target.values(final.variables[target.variable], step)
     smaller, larger = (_union(one) for one in pair.both)
     small_x, large_x = final.x(smaller, step), final.x(larger, step)
@@ -131,7 +137,7 @@ def _target_equation(case: Case) -> made_up.Equation:
     if np.abs(unrestricted).max() <= NEGLIGIBLE * np.abs(y[rows]).max():
         raise NotApplicableError("the larger model fits the last vintage exactly")
     own = np.zeros(len(y))  # By lag, from 1.
-    own[step - 1] = target.form.endswith("change")
+    own[step - 1] = target.is_change
     for slope, (name, lag) in zip(slopes[smaller.intercept :], smaller.terms, strict=True):
         weights = additions.filters.get(name, np.zeros(0))
         own[step + lag - 1 :][: len(weights)] += slope * weights
@@ -188,7 +194,7 @@ def _signs(case: Case) -> Iterator[Floats]:
     )
 
 
-def _mse_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> Floats:
+def _loss_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> Floats:
     """Made-up forecasts do not depend on the release or the sample's start, so they are kept."""
     pair, scored = case.pair, case.scored
     key = (name, case.last_period, case.aside)
@@ -203,6 +209,8 @@ def _mse_f(case: Case, name: str, make: Callable[[Ints], Iterable[_Block]]) -> F
     for block in blocks:
         actual = case.actual[scored, None] + block.outcome_moves[rows]
         errors = (actual - forecasts[rows] for forecasts in (block.benchmark, block.model))
-        benchmark, model = (np.einsum("td,td->d", one, one) for one in errors)
+        benchmark, model = (
+            np.einsum("td,td->d", one, pair.settings.loss.slope(one)) for one in errors
+        )
         parts.append(ratio(case.p * (benchmark - model), model))
     return np.concatenate(parts)

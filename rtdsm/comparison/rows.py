@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -11,10 +12,43 @@ from rtdsm.comparison.contenders import Contender, Settings
 from rtdsm.forecasting.model import Spans, as_spans, within
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.names import SET_SEPARATOR
-from rtdsm.vintages.calendar import Floats
+from rtdsm.inference.result import TestResult
+from rtdsm.verdicts.rows import Row, Sides, Where
+from rtdsm.vintages.calendar import Flags, Floats
 from rtdsm.vintages.matrix import Release
 
-Row = dict[str, object]
+
+class OmegaRow(Sides, Where, total=False):
+    test: str
+    part: str
+    row: str
+    column: str
+    value: float
+
+
+class NotRunRow(Sides, total=False):
+    test: str
+    reason: str
+
+
+class Cautions(TypedDict, total=False):
+    look_ahead: str
+    warning: str
+
+
+class HorizonsRow(Sides, total=False):
+    release: str
+    sample: str
+    horizons: str
+    n: int
+    statistic: float
+    p_value: float
+    critical_value: float
+    model_better_at: str
+    benchmark_better_at: str
+    note: str
+    look_ahead: str
+    warning: str
 
 
 @dataclass(frozen=True)
@@ -31,22 +65,27 @@ class Cell:
         return Case(pair, self.actual, self.gaps)
 
     @property
-    def labels(self) -> Row:
+    def labels(self) -> Where:
         return {"horizon": self.horizon, "release": str(self.release), "sample": self.sample}
 
-    def describe(self, errors: Errors, contenders: Sequence[Contender]) -> Row:
-        calendar, scored = contenders[0].calendar, ~np.isnan(errors.model)
+    def cautions(self, contenders: Sequence[Contender], scored: Flags) -> Cautions:
         warnings = cautions.warnings(contenders, self.release, scored)
-        row = self.labels | {
-            "n": int(scored.sum()),
+        return {
             "look_ahead": cautions.look_ahead(contenders, scored),
             "warning": " ".join(sentence for _, sentence in warnings),
         }
+
+    def describe(self, errors: Errors, contenders: Sequence[Contender]) -> Row:
+        calendar, scored = contenders[0].calendar, ~np.isnan(errors.model)
+        row = Row(n=int(scored.sum()), loss=str(errors.loss))
+        row = {**row, **self.labels, **self.cautions(contenders, scored)}
         if scored.any():
             first, last = calendar.frequency.labels(calendar.periods[scored][[0, -1]])
             row |= {
                 "mse_benchmark": float(errors.mse_benchmark),
                 "mse_model": float(errors.mse_model),
+                "loss_benchmark": float(errors.loss_benchmark),
+                "loss_model": float(errors.loss_model),
                 "first_target": first,
                 "last_target": last,
             }
@@ -73,17 +112,24 @@ class Scoring:
 @dataclass
 class Rows:
     tests: list[Row] = field(default_factory=list)
-    omega: list[Row] = field(default_factory=list)
-    not_run: list[Row] = field(default_factory=list)
+    omega: list[OmegaRow] = field(default_factory=list)
+    not_run: list[NotRunRow] = field(default_factory=list)
+    across_horizons: list[HorizonsRow] = field(default_factory=list)
 
     def extend(self, other: "Rows") -> None:
         self.tests += other.tests
         self.omega += other.omega
+        self.across_horizons += other.across_horizons
         self.not_run += [row for row in other.not_run if row not in self.not_run]
 
 
-def names_of(benchmarks: Sequence[Contender], models: Sequence[Contender]) -> Row:
+def names_of(benchmarks: Sequence[Contender], models: Sequence[Contender]) -> Sides:
     return {
         "benchmark": SET_SEPARATOR.join(one.name for one in benchmarks),
         "model": SET_SEPARATOR.join(one.name for one in models),
     }
+
+
+def columns_of(result: TestResult) -> Row:
+    """Each of its fields is a column."""
+    return cast(Row, vars(result))

@@ -12,13 +12,14 @@ from rtdsm.comparison.case import Case, Pair
 from rtdsm.comparison.contenders import Contender, relate
 from rtdsm.comparison.joint import Joint
 from rtdsm.comparison.pairs import leading
-from rtdsm.comparison.rows import Cell, Row, Rows, Scoring, names_of
+from rtdsm.comparison.rows import Cell, Rows, Scoring, columns_of, names_of
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.names import JOINT_TESTS, SET_SEPARATOR
 from rtdsm.inference.result import NotApplicableError, TestResult, inapplicable, noted
 from rtdsm.inference.sets import SetTest, set_tests
 from rtdsm.text import listed
+from rtdsm.verdicts.rows import Row
 
 _LEADS = (*JOINT_TESTS, "max_t", "reality_check")
 
@@ -39,7 +40,7 @@ def compare_set(
             rows.extend(_against_one(against_one, cells))
     obstacle = next(filter(None, (mixed.obstacle(pair) for row in pairs for pair in row)), None)
     if obstacle and not (settings.only and "stepm" in settings.only):
-        rows.not_run.append(names_of(benchmarks, models) | {"test": "stepm", "reason": obstacle})
+        rows.not_run.append({**names_of(benchmarks, models), "test": "stepm", "reason": obstacle})
     elif settings.wants("stepm") or settings.wants("stepm_all_benchmarks"):
         for cell in cells:
             cases = [[cell.case(pair) for pair in row] for row in pairs]
@@ -50,7 +51,7 @@ def compare_set(
 def _against_one(pairs: Sequence[Pair], cells: Sequence[Cell]) -> Rows:
     settings, benchmark, models = pairs[0].settings, pairs[0].benchmark, [p.model for p in pairs]
     names, obstacles = names_of([benchmark], models), _obstacles(pairs)
-    rows = Rows(not_run=[names | {"test": test, "reason": why} for test, why in obstacles.items()])
+    rows = Rows(not_run=[{**names, "test": test, "reason": why} for test, why in obstacles.items()])
     misfits = [inapplicable(t, why) for t, why in obstacles.items() if t in (settings.only or ())]
     wanted = [
         test
@@ -65,14 +66,18 @@ def _against_one(pairs: Sequence[Pair], cells: Sequence[Cell]) -> Rows:
             found.append(joint.track_record_max(cases))
         if "placebo_max" in wanted:
             found.append(next(placebos))
-        best = min(cases, key=lambda case: float(np.nansum(case.errors.model**2)))
-        about = names | cell.describe(best.errors, [benchmark, *models]) | {"relation": "set"}
+        best = min(cases, key=lambda case: float(np.nansum(settings.loss(case.errors.model))))
+        about: Row = {
+            **names,
+            **cell.describe(best.errors, [benchmark, *models]),
+            "relation": "set",
+        }
         lead = leading([one.result for one in found], _LEADS)
         witness = max(cases, key=lambda case: case.pair.relation != "unknown" and case.revised)
         for one in found:
             result = with_cautions(one.result, witness, one.result.test in get_args(SetTest))
-            own = {"leads": result.test == lead, "passing": SET_SEPARATOR.join(one.passing)}
-            rows.tests.append(about | vars(result) | own)
+            own: Row = {"leads": result.test == lead, "passing": SET_SEPARATOR.join(one.passing)}
+            rows.tests.append(about | columns_of(result) | own)
     return rows
 
 
@@ -83,13 +88,17 @@ def _obstacles(pairs: Sequence[Pair]) -> dict[str, str]:
         obstacles = dict.fromkeys(["max_t", "chi2_adjusted", "placebo_max"], reason)
     elif lacking := joint.placebo_obstacle(pairs):
         obstacles["placebo_max"] = lacking
+    if other_loss := pairs[0].settings.needs_squared_loss:
+        obstacles = dict.fromkeys(["max_t", "chi2_adjusted"], other_loss) | obstacles
     return obstacles
 
 
 def _hubrich_west(cases: Sequence[Case], wanted: Sequence[str]) -> Iterator[TestResult]:
     pair, settings = cases[0].pair, cases[0].pair.settings
     errors = Errors(
-        np.array([c.errors.benchmark for c in cases]), np.array([c.errors.model for c in cases])
+        np.array([c.errors.benchmark for c in cases]),
+        np.array([c.errors.model for c in cases]),
+        settings.loss,
     )
     some_nested = any(case.pair.relation in ("nested", "same") for case in cases)
     for result in set_tests(
@@ -120,7 +129,7 @@ def _stepm(cases: Sequence[Sequence[Case]], cell: Cell, obstacle: str | None) ->
     ) -> Row:
         names = names_of(benchmarks, [case.pair.model])
         about = cell.describe(case.errors, [*benchmarks, case.pair.model]) | {"relation": relation}
-        return names | about | vars(with_cautions(result, case, True)) | {"leads": False}
+        return {**names, **about, **columns_of(with_cautions(result, case, True)), "leads": False}
 
     for row, row_results in zip(cases, results, strict=True):
         for case, result in zip(row, row_results, strict=True):

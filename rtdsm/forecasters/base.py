@@ -66,6 +66,10 @@ class Forecaster(ABC):
         """For one that is not repeatable: try a single origin, and return the seconds it took."""
         return 0.0
 
+    def reaches(self, horizon: int) -> bool:
+        """Whether it can forecast a horizon that the study lacks, at no great cost."""
+        return all(member.reaches(horizon) for member in self.members.values())
+
     @property
     def repeatable(self) -> bool:
         """Whether it is quick and safe to forecast again, as a trial or on final data."""

@@ -40,6 +40,9 @@ class Bounded(Forecaster):
     def trial(self, exercise: Exercise) -> float:
         return self.free.trial(exercise)
 
+    def reaches(self, horizon: int) -> bool:
+        return self.free.reaches(horizon)
+
     @property
     def repeatable(self) -> bool:
         return self.free.repeatable

@@ -52,7 +52,9 @@ class FirstReleases(Forecaster):
         """By target period, the regressors that a forecast of it would have started from."""
         calendar = exercise.panel.calendar
         every_vintage = replace(calendar, first_origin=calendar.first_vintage)
-        earlier = replace(exercise, panel=replace(exercise.panel, calendar=every_vintage))
+        earlier = replace(
+            exercise, panel=replace(exercise.panel, calendar=every_vintage), origins=None
+        )
         seen = gather(earlier, self.model, horizon)
         x = np.full((len(calendar.periods) + horizon, len(self.model.labels)), np.nan)
         x[seen.newest + horizon] = seen.regressors(self.model)

@@ -41,6 +41,8 @@ class Python(Forecaster):
     _paths: dict[tuple[int, int], Floats] = field(default_factory=dict, compare=False)
 
     def forecast(self, task: Task) -> Forecasts:
+        if not self.reaches(task.horizon):
+            return replace(self, steps=task.horizon, _paths={}).forecast(task)
         known = self._gather(task.exercise, task.horizon).some(task.share)
         keys = list(zip(known.origins.tolist(), known.vintages.tolist(), strict=True))
         # One call serves every horizon.
@@ -144,6 +146,9 @@ class Python(Forecaster):
     @property
     def variables(self) -> list[str]:
         return list(self.uses)
+
+    def reaches(self, horizon: int) -> bool:
+        return horizon <= self.steps
 
     @property
     def repeatable(self) -> bool:

@@ -7,7 +7,6 @@ where b is the slope of their revisions on that path.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -17,14 +16,12 @@ from rtdsm.forecasting.forecasts import Forecasts, build_design, scale_factors
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.specification import Specification
-from rtdsm.inference.refitting import Refit
+from rtdsm.inference.refitting import ORIGINS_PER_BAND, Refit, Refitted
 from rtdsm.vintages.calendar import Floats, Ints
 
 # By variable, (periods, draws) from the calendar's first period to the last target.
 Moves: TypeAlias = Mapping[str, Floats]
 
-# Neighbouring origins use nearly the same rows, so a band of them skips all the others.
-_ORIGINS_PER_BAND = 48
 _CELLS_PER_BLOCK = 2**17
 _FEWEST_DRAWS = 16
 _FEWEST_REVISIONS = 8
@@ -59,14 +56,6 @@ class Counterfactual:
         )
 
 
-@dataclass(frozen=True)
-class _Band:
-    origins: slice
-    forecasting: Refit
-    choosing: Refit | None  # Where the criterion has rows of its own.
-    rows: Ints  # How many the criterion judges, as (origins, 1).
-
-
 class _Regression:
     def __init__(
         self,
@@ -77,7 +66,7 @@ class _Regression:
         moved: Mapping[str, Floats | None],
     ) -> None:
         self._model, self._target, self._horizon = model, exercise.target, horizon
-        self._count, self._bands = len(targets), list[_Band]()
+        self._count = len(targets)
         if not model.labels:
             return
         calendar, known = exercise.panel.calendar, gather(exercise, model, horizon)
@@ -92,12 +81,14 @@ class _Regression:
         order = np.arange(len(terms)) if model.criterion else np.argsort(moving, kind="stable")
         self._terms = [terms[column] for column in order]
         self._fixed = [*(moving[column] for column in order), True].index(True)
-        columns = [design.x[..., order], design.y[..., None]]
+        columns = [*(design.x[..., column, None] for column in order), design.y[..., None]]
         if model.criterion:
             self._fixed = min(self._fixed, lag_choice.candidates(model)[1][0])
         if lag_choice.judges_var(model):
             self._terms += [(name, horizon - 1) for name in model.variables]
-            columns.insert(1, lag_choice.explained_columns(design, model, known.variables, horizon))
+            columns.insert(
+                -1, lag_choice.explained_columns(design, model, known.variables, horizon)
+            )
 
         reach, so_far = np.ones(len(terms)), places <= targets[-1]
         for column, term in enumerate(self._terms[: len(terms)]):
@@ -105,35 +96,38 @@ class _Regression:
                 estimates = known.variables[term[0]][so_far]
                 reach[column] += revision_slope(estimates, path, places[so_far] - term[1])
 
-        for band in _slices(len(targets), _ORIGINS_PER_BAND):
-            estimating = origins[band] if len(design.rows) > 1 else np.array([0])
-            joined = np.concatenate([part[estimating] for part in columns], axis=-1)
-            rows, now = design.rows[estimating], design.now[origins[band]][:, order]
-            judged = rows & ~np.isnan(joined.sum(axis=-1))
-            forecasting, *choosing = (
-                Refit(np.nan_to_num(joined), used, now, targets[band], self._fixed, reach)
-                for used in ([rows] if (judged == rows).all() else [rows, judged])
-            )
-            counts = judged.sum(axis=-1, keepdims=True)
-            self._bands.append(_Band(band, forecasting, next(iter(choosing), None), counts))
+        estimating: Ints | slice = origins if len(design.rows) > 1 else slice(None)
+        if len(design.rows) > 1 and origins[-1] - origins[0] == len(origins) - 1:
+            estimating = slice(origins[0], origins[-1] + 1)  # A view spares a large copy.
+        parts = [part[estimating] for part in columns]
+        rows = judged = design.rows[estimating]
+        if lag_choice.judges_var(model):
+            judged = rows & ~np.isnan(parts[-2].sum(axis=-1))
+            parts[-2] = np.nan_to_num(parts[-2])
+        # The criterion may have rows of its own.
+        self._refits = [
+            Refit(parts, used, design.now[origins][:, order], targets, self._fixed, reach)
+            for used in ([rows] if (judged == rows).all() else [rows, judged])
+        ]
+        self._judged = judged.sum(axis=-1, keepdims=True)
 
     def forecasts(self, moves: Moves) -> Floats:
         draws = next(iter(moves.values())).shape[1]
         forecasts = np.zeros((self._count, draws))
-        if not self._bands:
+        if not self._model.labels:
             return forecasts
         columns = self._by_column(moves)
         if not columns:  # Nothing moves, as in a pool's member without the predictor.
             columns = {len(self._terms): np.zeros((len(next(iter(moves.values()))), 1))}
             draws = 1
         size = len(self._terms) + 1 - self._fixed
-        at_most = max(_CELLS_PER_BLOCK // (_ORIGINS_PER_BAND * size**2), _FEWEST_DRAWS)
+        at_most = max(_CELLS_PER_BLOCK // (ORIGINS_PER_BAND * size**2), _FEWEST_DRAWS)
         for block in _slices(draws, at_most):
-            some = {
-                column: np.ascontiguousarray(move[:, block]) for column, move in columns.items()
-            }
-            for band in self._bands:
-                forecasts[band.origins, block if draws > 1 else slice(None)] = self._of(band, some)
+            some = {column: move[:, block] for column, move in columns.items()}
+            for bands in zip(*(refit(some) for refit in self._refits), strict=True):
+                (origins, forecasting), (_, choosing) = bands[0], bands[-1]
+                made = self._chosen(forecasting, choosing, self._judged[origins])
+                forecasts[origins, block if draws > 1 else slice(None)] = made
         return forecasts
 
     def _by_column(self, moves: Moves) -> dict[int, Floats]:
@@ -146,14 +140,13 @@ class _Regression:
             columns[len(self._terms)] = np.nan_to_num(self._target.values(move.T, self._horizon)).T
         return columns
 
-    def _of(self, band: _Band, moves: Mapping[int, Floats]) -> Floats:
-        model, refitted = self._model, band.forecasting(moves)
+    def _chosen(self, refitted: Refitted, choosing: Refitted, rows: Ints) -> Floats:
+        model = self._model
         if not model.criterion:
             return np.asarray(refitted.forecasts[-1])
-        triangle = band.choosing(moves).triangle if band.choosing else refitted.triangle
         regressors = len(model.labels) - self._fixed
-        explained = triangle[:, regressors : -1 if lag_choice.judges_var(model) else None]
-        best = lag_choice.best_candidate(model, explained, band.rows, self._fixed)
+        explained = choosing.triangle[:, regressors : -1 if lag_choice.judges_var(model) else None]
+        best = lag_choice.best_candidate(model, explained, rows, self._fixed)
         sizes = lag_choice.candidates(model)[1][best] - self._fixed
         return np.asarray(np.take_along_axis(refitted.forecasts, sizes[None], axis=0)[0])
 

@@ -26,6 +26,7 @@ class Exercise:
     target: Target
     information: Information = "real_time"
     short_vintage: ShortVintage = "skip"
+    origins: tuple[int, ...] | None = None  # If only some of the calendar's are wanted.
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def gather(
     panel, formulas = exercise.panel, exercise.formulas
     calendar = panel.calendar
     label = calendar.frequency.label
-    origins = calendar.origins
+    origins = calendar.origins if exercise.origins is None else np.array(exercise.origins)
     vintages, through = origins.copy(), origins - calendar.data_lag
     skipped: dict[int, str] = {}
     if exercise.information == "final":

@@ -9,8 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from rtdsm.forecasting.model import Model
-from rtdsm.inference.least_squares import VintageDesign
-from rtdsm.inference.regression import triangle_of
+from rtdsm.inference.least_squares import VintageDesign, triangles
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.functions import shift
 
@@ -22,8 +21,7 @@ def choose_lags(
     orders, sizes = candidates(model)
     explained = explained_columns(design, model, variables, horizon)
     rows = design.rows & ~np.isnan(explained.sum(axis=-1))
-    joined = np.concatenate([design.x, explained], axis=-1)
-    r = triangle_of(np.where(rows[..., None], joined, 0.0)[:, rows.any(axis=0)])
+    r = triangles([design.x, explained], rows)
     unexplained = np.moveaxis(r[..., design.x.shape[-1] :], 0, -1)
     best = np.broadcast_to(best_candidate(model, unexplained, rows.sum(axis=-1)), len(design.now))
     forecasts = np.array([design.forecasts(size) for size in sizes])

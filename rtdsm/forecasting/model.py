@@ -40,10 +40,18 @@ class Target:
     def variables(self) -> list[str]:
         return [self.variable, *filter(None, [self.scale])]
 
+    @property
+    def is_average(self) -> bool:
+        return self.form.startswith("average")
+
+    @property
+    def is_change(self) -> bool:
+        return self.form.endswith("change")
+
     def values(self, y: Floats, horizon: int) -> Floats:
         """By target period: column ``s`` is what a forecast made with ``s − h`` aims at."""
-        value = rolling_sum(y, horizon) / horizon if self.form.startswith("average") else y
-        return value - shift(y, horizon) if self.form.endswith("change") else value
+        value = rolling_sum(y, horizon) / horizon if self.is_average else y
+        return value - shift(y, horizon) if self.is_change else value
 
     def of_path(self, paths: Floats) -> Floats:
         """From rows that hold the variable's newest value and then each later period's."""
@@ -106,7 +114,10 @@ class Model:
     ) -> Floats:
         """An array (..., periods, k) whose row ``s`` has the regressors of period ``s − lead``."""
         # Stored column by column, which makes masking and factorising it several times faster.
-        x = np.moveaxis(np.ones((len(self.labels), *shape)), 0, -1)
+        x = np.moveaxis(np.empty((len(self.labels), *shape)), 0, -1)
+        x[..., : self.intercept] = 1
         for column, (name, lag) in enumerate(self.terms, start=self.intercept):
-            x[..., column] = shift(variables[name], lag + lead)
+            back = min(lag + lead, shape[-1])
+            x[..., :back, column] = np.nan
+            x[..., back:, column] = variables[name][..., : shape[-1] - back]
         return x

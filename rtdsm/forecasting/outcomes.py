@@ -71,9 +71,13 @@ class Outcomes:
 
     def sources(self, horizon: int, release: Release) -> list[str]:
         """Each outcome's vintage in words: for a first estimate, the day that it was public."""
-        if release == "first":
-            return list(self.panel.first_days(self.series).astype(str))
-        return self.panel.calendar.frequency.labels(self.actual(horizon, release)[1])
+        calendar, vintages = self.panel.calendar, self.actual(horizon, release)[1]
+        first_real = self.panel.first_real_of(self.series)
+        labels = calendar.frequency.labels(np.maximum(vintages, first_real))
+        if release != "first":
+            return labels
+        days = self.panel.first_days(self.series).astype(str)
+        return list(np.where(vintages < first_real, labels, days))
 
     def final(self, names: Collection[str], through: int | None = None) -> dict[str, Floats]:
         """Variables in the last vintage. What follows ``through`` is cut before any formula."""

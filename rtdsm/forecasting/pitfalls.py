@@ -42,7 +42,7 @@ class Pitfalls:
     def partly_published(self, horizon: int) -> Flags:
         """Whether that holds only for the first periods of an averaged target."""
         flags = np.zeros(len(self.calendar.periods), dtype=bool)
-        if self.outcomes.target.form.startswith("average"):
+        if self.outcomes.target.is_average:
             flags[horizon - 1 :] = self.already_published(1)[: max(len(flags) - horizon + 1, 0)]
         return flags & ~self.already_published(horizon)
 

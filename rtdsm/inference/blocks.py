@@ -30,9 +30,29 @@ class Blocks:
             if self.scheme == "stationary":
                 yield _stationary(generator.random((size, n)), length)
                 continue
-            choices = n - length + 1 if self.scheme == "moving" else n
-            starts = (generator.random((size, -(-n // length), 1)) * choices).astype(np.int64)
+            starts = self._starts(generator, size, n, length)[..., None]
             yield (starts + np.arange(length)).reshape(size, -1)[:, :n] % n
+
+    def sums(self, values: Floats, draws: Draws) -> Floats:
+        """(series, draws): the sums of ``values`` (series, n) at the positions of ``indices``."""
+        n = values.shape[1]
+        if self.scheme == "stationary":
+            return np.hstack([values @ counts(rows, n).T for rows in self.indices(n, draws)])
+        generator, parts = draws.generator(), []
+        length = 1 if self.scheme == "iid" else min(self.length, n)
+        # Blocks of one length have only n sums, so it is enough to count where they start.
+        whole, last = (
+            sum(np.roll(values, -lag, axis=1) for lag in range(size))
+            for size in (length, (n - 1) % length + 1)
+        )
+        for size in draws.blocks(max(_CELLS_PER_BLOCK // n, 1)):
+            starts = self._starts(generator, size, n, length)
+            parts.append(whole @ counts(starts[:, :-1], n).T + np.take(last, starts[:, -1], axis=1))
+        return np.hstack(parts)
+
+    def _starts(self, generator: np.random.Generator, size: int, n: int, length: int) -> Ints:
+        choices = n - length + 1 if self.scheme == "moving" else n
+        return (generator.random((size, -(-n // length))) * choices).astype(np.int64)
 
 
 def _stationary(uniform: Floats, length: int) -> Ints:
@@ -49,8 +69,8 @@ def _stationary(uniform: Floats, length: int) -> Ints:
     return np.asarray(positions.reshape(size, n))
 
 
-def counts(indices: Ints) -> Floats:
+def counts(indices: Ints, n: int | None = None) -> Floats:
     """How often each draw takes each period, so that a matrix product gives all its sums."""
-    size, n = indices.shape
+    size, n = len(indices), n or indices.shape[1]
     slots = indices + n * np.arange(size)[:, None]
     return np.bincount(slots.ravel(), minlength=size * n).reshape(size, n).astype(float)

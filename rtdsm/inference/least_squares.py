@@ -5,6 +5,7 @@ operation on every origin of every sample.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ import numpy as np
 
 from rtdsm.inference.regression import COLLINEAR, triangle_of
 from rtdsm.inference.result import Flags, Floats, Ints
+
+_ORIGINS_PER_BAND = 40
 
 
 class Design(ABC):
@@ -63,10 +66,7 @@ class VintageDesign(Design):
     @cached_property
     def triangle(self) -> Floats:
         """By QR: users' regressors may be nearly collinear, and moments would square that."""
-        used = self.rows.any(axis=0)
-        joined = np.concatenate([self.x[..., used, :], self.y[..., used, None]], axis=-1)
-        r = triangle_of(np.where(self.rows[:, used, None], joined, 0.0))
-        return np.moveaxis(r, (-2, -1), (0, 1))
+        return np.moveaxis(triangles([self.x, self.y[..., None]], self.rows), (-2, -1), (0, 1))
 
     def redundant(self) -> Flags:
         """(..., origins, k): the regressors that are a combination of those before them."""
@@ -127,6 +127,34 @@ class SharedDesign(Design):
                 "...dk,...k->...d", self.recent[..., :-1], vectors
             )
         return products
+
+
+def triangles(parts: Sequence[Floats], rows: Flags) -> Floats:
+    """R of each origin's ``rows`` of the columns in ``parts``, each (..., origins, periods, some).
+
+    Most vintages leave most of history alone. What a band of origins shares is factorised once.
+    """
+    size, found = sum(part.shape[-1] for part in parts), []
+    for start in range(0, len(rows), _ORIGINS_PER_BAND):
+        band = slice(start, start + _ORIGINS_PER_BAND)
+        used, shared = np.asarray(rows[band].any(axis=0)), np.asarray(rows[band].all(axis=0))
+        span = slice(int(used.argmax()), len(used) - int(used[::-1].argmax()))
+        columns = [part[..., band, span, :] for part in parts]
+        used, shared = used[span], shared[span]
+        for part in columns:
+            same = (part == part[..., :1, :, :]).all(axis=-3).all(axis=-1)
+            shared &= same.reshape(-1, len(shared)).all(axis=0)
+        own = np.flatnonzero(used & ~shared)
+        stacked = np.zeros((*columns[0].shape[:-2], size + len(own), size))
+        if shared.any():
+            common = triangle_of(
+                np.concatenate([one[..., :1, shared, :] for one in columns], axis=-1)
+            )
+            stacked[..., : common.shape[-2], :] = common
+        rest = np.concatenate([one[..., own, :] for one in columns], axis=-1)
+        np.copyto(stacked[..., size:, :], rest, where=rows[band, span][:, own, None])
+        found.append(triangle_of(stacked))
+    return np.concatenate(found, axis=-3)
 
 
 def _over(numerator: Floats, pivot: Floats) -> Floats:

@@ -1,7 +1,8 @@
-"""Two sets of forecast errors on the same dates."""
+"""What an error costs, and two sets of forecast errors on the same dates."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -16,7 +17,47 @@ from rtdsm.inference.result import (
     tail_probability,
 )
 
+LossName: TypeAlias = Literal["squared", "absolute", "asymmetric"]
+NOTHING_SCORED = "no forecast in this sample has an outcome in this release yet"
 _FEWEST = 3
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Of e = outcome − forecast. The asymmetric one is 2α|e| if e > 0, else 2(1 − α)|e|."""
+
+    name: LossName = "squared"
+    asymmetry: float | None = None  # α. At one half, the loss is the absolute error.
+
+    def __call__(self, errors: Floats) -> Floats:
+        return errors * self.slope(errors)
+
+    def slope(self, errors: Floats) -> Floats:
+        """Its derivative, up to a factor. An optimal forecast leaves this unpredictable."""
+        if self.is_squared:
+            return errors
+        return np.asarray(np.sign(errors) + (2 * (self.asymmetry or 0.5) - 1) * (errors != 0))
+
+    def problem(self) -> str | None:
+        if self.name != "asymmetric":
+            return None if self.asymmetry is None else "`asymmetry` goes with `loss: asymmetric`."
+        if self.asymmetry is None or not 0 < self.asymmetry < 1:
+            return (
+                "an asymmetric loss needs `asymmetry`, between 0 and 1. At 0.75, forecasting too "
+                "low costs three times as much as forecasting too high."
+            )
+        return None
+
+    @property
+    def is_squared(self) -> bool:
+        return self.name == "squared"
+
+    @property
+    def noun(self) -> str:
+        return "asymmetric loss" if self.name == "asymmetric" else f"{self.name} error"
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.asymmetry:g}" if self.asymmetry else self.name
 
 
 @dataclass(frozen=True)
@@ -25,15 +66,16 @@ class Errors:
 
     benchmark: Floats
     model: Floats
+    loss: Loss = Loss()
 
     @classmethod
-    def of(cls, actual: Floats, benchmark: Floats, model: Floats) -> "Errors":
-        gap = np.isnan(actual + benchmark + model)
-        return cls(np.where(gap, np.nan, actual - benchmark), np.where(gap, np.nan, actual - model))
+    def of(cls, actual: Floats, benchmark: Floats, model: Floats, loss: Loss = Loss()) -> "Errors":
+        actual = np.where(np.isnan(actual + benchmark + model), np.nan, actual)
+        return cls(actual - benchmark, actual - model, loss)
 
     @cached_property
     def loss_differential(self) -> Floats:
-        return self.benchmark**2 - self.model**2
+        return self.loss(self.benchmark) - self.loss(self.model)
 
     @cached_property
     def n(self) -> Floats:
@@ -46,6 +88,19 @@ class Errors:
     @cached_property
     def mse_model(self) -> Floats:
         return np.asarray(np.nanmean(self.model**2, axis=-1))
+
+    @cached_property
+    def loss_benchmark(self) -> Floats:
+        return np.asarray(np.nanmean(self.loss(self.benchmark), axis=-1))
+
+    @cached_property
+    def loss_model(self) -> Floats:
+        return np.asarray(np.nanmean(self.loss(self.model), axis=-1))
+
+    @property
+    def loss_f(self) -> Floats:
+        """MSE-F, in any loss."""
+        return ratio(self.n * (self.loss_benchmark - self.loss_model), self.loss_model)
 
     @property
     def mse_difference(self) -> Floats:
@@ -71,12 +126,12 @@ class Errors:
         return t_ratio(self.adjusted_differential, kernel.variance(self.adjusted_differential))
 
     def swapped(self) -> "Errors":
-        return Errors(self.model, self.benchmark)
+        return Errors(self.model, self.benchmark, self.loss)
 
     def obstacle(self) -> str | None:
         """Why no test can use this one sample, if none can."""
         if self.n == 0:
-            return "no forecast in this sample has an outcome in this release yet"
+            return NOTHING_SCORED
         size = np.sqrt(self.mse_benchmark + self.mse_model)
         if np.nanmax(np.abs(self.benchmark - self.model)) <= NEGLIGIBLE * size:
             return "the two forecasts are identical"

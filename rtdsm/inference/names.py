@@ -7,6 +7,7 @@ RECORD = "track_record"
 MODEL_TESTS = ("placebo", "own_lag_bootstrap", "realtime_nonnested")
 VERDICT_TESTS = (*MODEL_TESTS, RECORD)
 JOINT_TESTS = ("placebo_max", "track_record_max")
+FLUCTUATION = "fluctuation"
 
 TITLES = {
     "track_record": "Track record",
@@ -14,6 +15,7 @@ TITLES = {
     "own_lag_bootstrap": "Own-lag bootstrap",
     "track_record_max": "Joint track record",
     "placebo_max": "Joint placebo",
+    "fluctuation": "Fluctuation",
     "diebold_mariano": "Diebold-Mariano",
     "realtime_nonnested": "Revision-adjusted t, non-nested",
     "realtime_nested": "Revision-adjusted t, nested",
@@ -50,3 +52,14 @@ TITLES = {
     "stepm": "StepM",
     "stepm_all_benchmarks": "StepM, against every benchmark",
 }
+
+# The tests that have tables of their own.
+EVALUATIONS = (
+    "bias",
+    "mincer_zarnowitz",
+    "last_error",
+    "last_revision",
+    "encompassing",
+    "confidence_set",
+    "across_horizons",
+)

@@ -7,7 +7,7 @@ import numpy as np
 from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import Errors, t_test
 from rtdsm.inference.result import (
-    EQUAL_ACCURACY,
+    EQUAL_LOSS,
     NO_PREDICTABILITY,
     Alternative,
     TestResult,
@@ -35,7 +35,7 @@ def diebold_mariano(
         errors.loss_differential,
         variance,
         symbol="S_dd",
-        null_hypothesis=EQUAL_ACCURACY,
+        null_hypothesis=EQUAL_LOSS.format(errors.loss.noun),
         alternative=alternative,
         level=level,
         degrees_of_freedom=None if h is None else n - 1,

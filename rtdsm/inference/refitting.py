@@ -5,17 +5,21 @@ the others. With D the moves and M an origin's rows, the moments that remain are
 
     W'W + W'D + D'W + D'MD − (Q'D)'(Q'D)
 
-Each term is one matrix product over all origins and draws. A Cholesky factor then gives the
-forecast of every leading set of regressors. Small matrices are entry first: (k, k, origins, draws).
+Each term is one matrix product over a band of origins and all draws. Neighbouring vintages differ
+in few rows, so a band takes over the sums of the origin before it, and adds only what has changed.
+A Cholesky factor then gives the forecast of every leading set of regressors. Small matrices are
+entry first: (k, k, origins, draws).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from rtdsm.inference.least_squares import triangles
 from rtdsm.inference.result import Flags, Floats, Ints
 
+ORIGINS_PER_BAND = 16
 _UNVARYING = 1e-13
 
 
@@ -26,63 +30,112 @@ class Refitted:
 
 
 class Refit:
-    """``columns`` (origins, periods, n) are the regressors, any others, and last the target.
+    """``parts`` (origins, periods, some) hold the regressors, any others, and last the target.
 
-    Origins that share one estimation, as on a fixed window, give ``columns`` and ``rows`` a first
+    Origins that share one estimation, as on a fixed window, give ``parts`` and ``rows`` a first
     axis of 1. ``now`` (origins, k) is what each forecast is made from, and ``targets`` its period.
     ``reach`` (k) is how much of a regressor's move reaches ``now``.
     """
 
     def __init__(
-        self, columns: Floats, rows: Flags, now: Floats, targets: Ints, fixed: int, reach: Floats
+        self,
+        parts: Sequence[Floats],
+        rows: Flags,
+        now: Floats,
+        targets: Ints,
+        fixed: int,
+        reach: Floats,
     ):
-        used = np.flatnonzero(rows.any(axis=0))
-        self._span = slice(used[0], used[-1] + 1)
         self._fixed, self._targets, self._reach = fixed, targets, reach
-        self._rows = rows[:, self._span].astype(float)
-        columns = np.where(rows[:, self._span, None], columns[:, self._span], 0.0)
-        q, r = np.linalg.qr(columns[..., :fixed])
-        projections = q.mT @ columns[..., fixed:]
-        left = columns[..., fixed:] - q @ projections
+        self._now = now[:, fixed:].T[..., None]
+        r = triangles(parts, rows)
+        inverse, projections, left = (
+            np.linalg.inv(r[:, :fixed, :fixed]),
+            r[:, :fixed, fixed:],
+            r[:, fixed:, fixed:],
+        )
         # now'(Z'Z)⁻¹Z'w = half'Q'w is what Z alone predicts of any column w.
-        half = np.linalg.solve(r.mT, now[:, :fixed, None])
+        half = inverse.mT @ now[:, :fixed, None]
         self._half = half.transpose(1, 0, 2)
         self._predicted = (half.mT @ projections).transpose(2, 0, 1)
-        self._now = now[:, fixed:].T[..., None]
         self._moments = (left.mT @ left).transpose(1, 2, 0)[..., None]
-        self._basis = np.concatenate([q, left], axis=-1).transpose(2, 0, 1).copy()
+        # [Q W] is the columns times this.
+        change = np.broadcast_to(np.eye(r.shape[-1]), r.shape).copy()
+        change[:, :fixed] = np.concatenate([inverse, -inverse @ projections], axis=-1)
+        self._bands = list(_bands(parts, rows, change))
 
-    def __call__(self, moves: Mapping[int, Floats]) -> Refitted:
-        """``moves`` are (periods, draws), by column."""
-        fixed, size, draws = self._fixed, len(self._moments), next(iter(moves.values())).shape[1]
-        moved = {column - fixed: move[self._span] for column, move in sorted(moves.items())}
-        moments = np.repeat(self._moments, draws, axis=-1)
-        predicted = np.repeat(self._predicted, draws, axis=-1)
-        flat, along = self._basis.reshape(-1, self._basis.shape[-1]), {}
-        for j, move in moved.items():
-            products = (flat @ move).reshape(len(self._basis), -1, draws)
-            along[j], crossed = products[:fixed], products[fixed:]
-            predicted[j] += (self._half * along[j]).sum(axis=0)
-            moments[: j + 1, j] += crossed[: j + 1]
-            moments[j, j:] += crossed[j:]
-            for i in along:
-                moments[i, j] += self._rows @ (moved[i] * move)
-                moments[i, j] -= np.einsum("kod,kod->od", along[i], along[j])
-        triangle = _cholesky(moments)
+    def __call__(self, moves: Mapping[int, Floats]) -> Iterator[tuple[slice, Refitted]]:
+        """For each band of origins. ``moves`` are (periods, draws), by column."""
+        columns, fixed, size = sorted(moves), self._fixed, len(self._moments)
+        stacked = np.array([moves[column] for column in columns])
+        count, draws = len(columns), stacked.shape[-1]
+        # The last origin's columns times the moves, and its moves times each other.
+        crossed, squared = np.zeros((count, fixed + size, draws)), np.zeros((count, count, draws))
+        for band in self._bands:
+            changed = stacked[:, band.periods]
+            products = band.basis @ np.concatenate([crossed, changed], axis=1)
+            products = products.reshape(count, fixed + size, -1, draws)
+            crossed += band.last @ changed
+            origins = band.origins
+            moments = np.repeat(self._moments[:, :, origins], draws, axis=-1)
+            predicted = np.repeat(self._predicted[:, origins], draws, axis=-1)
+            along = products[:, :fixed]
+            for b, j in enumerate(column - fixed for column in columns):
+                predicted[j] += (self._half[:, origins] * along[b]).sum(axis=0)
+                moments[: j + 1, j] += products[b, fixed : fixed + j + 1]
+                moments[j, j:] += products[b, fixed + j :]
+                own = band.rows @ (changed[: b + 1] * changed[b])
+                own += squared[: b + 1, b, None]
+                squared[: b + 1, b] = own[:, -1]
+                own -= np.einsum("akod,kod->aod", along[: b + 1], along[b])
+                for a in range(b + 1):
+                    moments[columns[a] - fixed, j] += own[a]
+            yield origins, self._solved(_cholesky(moments), predicted, moves, origins)
 
-        regressors = len(self._now)
-        surprises = self._now - predicted[:regressors]
-        for j in range(regressors):
-            if j in moved:
-                surprises[j] += self._reach[j + fixed] * moves[j + fixed][self._targets]
-            if j:
-                surprises[j] -= (triangle[:j, j] * surprises[:j]).sum(axis=0)
-            surprises[j] /= np.where(triangle[j, j] > 0, triangle[j, j], np.inf)
+    def _solved(
+        self, triangle: Floats, predicted: Floats, moves: Mapping[int, Floats], origins: slice
+    ) -> Refitted:
+        fixed, regressors = self._fixed, len(self._now)
+        surprises = self._now[:, origins] - predicted[:regressors]
         forecasts = np.empty((regressors + 1, *predicted.shape[1:]))
         forecasts[0] = predicted[-1]
         for j in range(regressors):
-            forecasts[j + 1] = forecasts[j] + surprises[j] * triangle[j, size - 1]
+            if j + fixed in moves:
+                surprises[j] += self._reach[j + fixed] * moves[j + fixed][self._targets[origins]]
+            if j:
+                surprises[j] -= np.einsum("j...,j...->...", triangle[:j, j], surprises[:j])
+            surprises[j] /= np.where(triangle[j, j] > 0, triangle[j, j], np.inf)
+            forecasts[j + 1] = forecasts[j] + surprises[j] * triangle[j, -1]
         return Refitted(triangle, forecasts)
+
+
+@dataclass(frozen=True)
+class _Band:
+    """How some origins differ from the one before them, in the ``periods`` where any does."""
+
+    origins: slice
+    periods: Ints
+    rows: Floats  # (origins, periods): 1 for a row that enters, and −1 for one that leaves.
+    last: Floats  # (columns, periods): the change in the last origin's columns.
+    basis: Floats  # From the sums before and the moves in those periods, to [Q W]'D.
+
+
+def _bands(parts: Sequence[Floats], rows: Flags, change: Floats) -> Iterator[_Band]:
+    size = change.shape[-1]
+    before, rows_before = np.zeros((size, rows.shape[1])), np.zeros(rows.shape[1])
+    for start in range(0, len(rows), ORIGINS_PER_BAND):
+        band = slice(start, start + ORIGINS_PER_BAND)
+        columns = np.concatenate([part[band].transpose(2, 0, 1) for part in parts])
+        np.copyto(columns, 0.0, where=~rows[band])
+        entering = rows[band] - rows_before
+        differs = (columns != before[:, None]).any(axis=(0, 1)) | entering.any(axis=0)
+        periods = np.flatnonzero(differs)
+        steps = (columns[..., periods] - before[:, None, periods]).transpose(1, 0, 2)
+        basis = np.concatenate([change[band].mT, change[band].mT @ steps], axis=-1)
+        flat = basis.transpose(1, 0, 2).reshape(-1, basis.shape[-1])
+        origins = band if len(rows) > 1 else slice(None)
+        yield _Band(origins, periods, entering[:, periods], steps[-1].copy(), flat)
+        before, rows_before = columns[:, -1], rows[band][-1].astype(float)
 
 
 def _cholesky(moments: Floats) -> Floats:

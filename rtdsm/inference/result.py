@@ -17,8 +17,10 @@ Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 Alternative: TypeAlias = Literal["two_sided", "model_better", "benchmark_better"]
 
-EQUAL_ACCURACY = "equal mean squared error in population"
-EQUAL_IN_SAMPLE = "equal expected squared error in samples of this size, estimation error included"
+EQUAL_LOSS = "equal mean {} in population"
+EQUAL_LOSS_IN_SAMPLE = "equal expected {} in samples of this size, estimation error included"
+EQUAL_ACCURACY = EQUAL_LOSS.format("squared error")
+EQUAL_IN_SAMPLE = EQUAL_LOSS_IN_SAMPLE.format("squared error")
 NO_PREDICTABILITY = "the larger model's extra regressors have no predictive content"
 INAPPLICABLE = "Does not apply: "
 SPELLS = "The lead comes in long spells, which can make this p-value too small."
@@ -50,7 +52,7 @@ class TestResult:
 
     test: str
     statistic: float | None = None
-    std_error: float | None = None  # Of the difference in mean squared errors.
+    std_error: float | None = None  # Of the difference in mean losses.
     p_value: float | None = None
     null_hypothesis: str = ""
     alternative: Alternative = "two_sided"
@@ -94,6 +96,8 @@ def too_few(forecasts: int, horizon: int) -> bool:
 
 def mirrored(result: TestResult) -> TestResult:
     """A result with the benchmark and the model in each other's place."""
+    if result.alternative == "two_sided" and result.critical_value_lower is None:
+        return result  # Its statistic is a distance, and favours neither.
 
     def negated(value: float | None) -> float | None:
         return None if value is None else -value

@@ -28,7 +28,7 @@ from rtdsm.text import listed
 
 SetTest: TypeAlias = Literal["reality_check", "max_t", "chi2_adjusted", "chi2_unadjusted"]
 MAX_T_DRAWS = 50_000  # Hubrich and West's.
-_NO_MODEL_BETTER = "no model has a lower mean squared error than the benchmark"
+_NO_MODEL_BETTER = "no model has a lower mean {} than the benchmark"
 _NO_CONTENT = "no model's extra regressors have predictive content"
 _SINGULAR = 1e-10
 
@@ -143,13 +143,13 @@ def set_tests(
         return
     copies = [name for name, reason in zip(names, reasons, strict=True) if reason]
     remark = f"Left out as identical to the benchmark: {listed(copies)}." if copies else ""
-    errors = Errors(errors.benchmark[useful], errors.model[useful])
+    errors = Errors(errors.benchmark[useful], errors.model[useful], errors.loss)
     for test in wanted:
         if test == "reality_check":
             result = against_draws(
                 test,
                 *reality_check(errors.loss_differential, blocks, draws),
-                null_hypothesis=_NO_MODEL_BETTER,
+                null_hypothesis=_NO_MODEL_BETTER.format(errors.loss.noun),
                 source=f"bootstrap of the loss differentials, {blocks}",
                 seed=draws.seed,
                 level=level,

@@ -8,6 +8,8 @@ Diebold-Mariano with the equal-weighted cosine variance of Lazarus, Lewis, Stock
 Series are (..., periods). Gaps are closed up, since the cosines must sum to zero over the sample.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from rtdsm.inference.longrun import centred, count, without_gaps
@@ -24,11 +26,18 @@ def cosine_transform(series: Floats) -> Floats:
     """(..., B) of the c_j."""
     values = without_gaps(series)
     n = values.shape[-1]
+    return np.asarray(values @ _cosines(n))
+
+
+def cosine_terms(n: int) -> int:
     # The small addition keeps an exact cube, such as 125, from rounding down.
-    frequencies = np.arange(1, max(int(0.4 * n ** (2 / 3) + 1e-9), 2) + 1)
-    return np.asarray(
-        values @ (np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(n) + 0.5, frequencies) / n))
-    )
+    return max(int(0.4 * n ** (2 / 3) + 1e-9), 2)
+
+
+@lru_cache(maxsize=64)
+def _cosines(n: int) -> Floats:
+    angles = np.pi * np.outer(np.arange(n) + 0.5, np.arange(1, cosine_terms(n) + 1)) / n
+    return np.asarray(np.sqrt(2 / n) * np.cos(angles))
 
 
 def track_record(errors: Errors, level: float) -> TestResult:

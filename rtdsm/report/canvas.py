@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-INK, GREY, BLUE, ORANGE = "#1c2430", "#aab2bd", "#0072b2", "#d55e00"
+INK, SOFT, GREY, BLUE, ORANGE = "#1c2430", "#55606e", "#aab2bd", "#0072b2", "#d55e00"
 # Okabe and Ito's colours, each with a dash of its own.
 _LINES = [
     (BLUE, "-"),
@@ -50,6 +50,7 @@ class Chart:
     title: str
     caption: str
     files: dict[str, bytes] = field(default_factory=dict)  # By suffix.
+    where: dict[str, Any] = field(default_factory=dict)  # Its horizon, release or sample.
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Canvas:
         Margins are set here because automatic layout would double the time of a report.
         """
         lines = textwrap.wrap(subtitle, 62) + textwrap.wrap(self.stamp, 62)
-        top, bottom = 0.42 + 0.19 * len(lines), 0.4 + 0.22 * legend + 0.06 * bool(legend)
+        top, bottom = 0.42 + 0.19 * len(lines), 0.4 + 0.22 * legend + (0.06 if legend else 0)
         total = top + height + bottom
         with mpl.rc_context(_STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # The reader's browser has its own fonts.
@@ -84,9 +85,7 @@ class Canvas:
                 (left / _WIDTH, bottom / total, 1 - (left + right) / _WIDTH, height / total)
             )
             figure.text(0.01, 1 - 0.06 / total, chart.title, va="top", weight="bold", color=INK)
-            figure.text(
-                0.01, 1 - 0.29 / total, "\n".join(lines), va="top", size=9.5, color="#55606e"
-            )
+            figure.text(0.01, 1 - 0.29 / total, "\n".join(lines), va="top", size=9.5, color=SOFT)
             axes.locator_params(nbins=5)
             yield axes
             if legend:

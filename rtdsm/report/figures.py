@@ -1,46 +1,38 @@
-"""Figures of forecasts and their accuracy."""
+"""Figures of forecasts and their accuracy through time."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from rtdsm.forecasting.model import within
+from rtdsm.inference.fluctuation import window_sums
+from rtdsm.inference.names import FLUCTUATION
 from rtdsm.report.canvas import (
-    BLUE,
     GREY,
     INK,
     NAMED_LINES,
-    ORANGE,
     Canvas,
     Chart,
     line_styles,
-    shortened,
     whole_years,
 )
 from rtdsm.report.content import Content
 from rtdsm.text import slug
+from rtdsm.verdicts.findings import Finding, answered
 from rtdsm.verdicts.results import View
+from rtdsm.verdicts.rows import saving
 from rtdsm.vintages.calendar import Floats
 from rtdsm.words.cards import Verdicts
-from rtdsm.words.terms import ahead, release_name, sample_name
+from rtdsm.words.terms import ahead, release_name, sample_name, span
 
 _FORECAST_LINES = 3
-_RECORD = {"gid": "The record", "color": BLUE, "marker": "s", "lw": 2.4}
-_MODEL = {
-    "gid": "Allowing for estimation",
-    "color": ORANGE,
-    "marker": "o",
-    "mfc": "white",
-    "lw": 1.2,
-}
-# Only the verdict's own tests, so that no bar can contradict a label.
-_INTERVALS: list[tuple[str, float, dict[str, Any]]] = [
-    ("track_record", 0.0, _RECORD),
-    ("realtime_nonnested", 0.27, _MODEL),
-]
+_UNNAMED = {"color": GREY, "linewidth": 0.5, "zorder": 1}
 
 
 @dataclass(frozen=True)
@@ -53,11 +45,12 @@ class Figures:
     def _paths(self) -> dict[tuple[object, ...], pd.DataFrame]:
         """Each model's forecasts at each horizon, on every period up to the last target."""
         forecasts, calendar = self.content.tables["forecasts"], self.content.calendar
+        outcomes = [f"actual_{release}" for release in self.content.releases]
         periods = np.arange(
             calendar.first_period, calendar.periods[-1] + forecasts["horizon"].max() + 1
         )
         labels = calendar.frequency.labels(periods)
-        groups = forecasts.groupby(["model", "horizon"])
+        groups = forecasts.groupby(["model", "horizon"])[["target", "forecast", *outcomes]]
         return {
             key: rows.set_index("target")
             .reindex(labels)
@@ -76,84 +69,101 @@ class Figures:
         several = len({benchmark for benchmark, _ in self.content.results.pairs}) > 1
         return f"{model} v. {benchmark}" if several else model
 
-    def intervals(self, view: View) -> Chart:
-        pairs, level = self.content.results.pairs, self.content.results.level
-        chart = Chart(
-            f"intervals-{_name(view)}",
-            "Gain in mean squared error, % of the benchmark's",
-            f"Right of zero, the model did better. Bars are {1 - level:.0%} intervals for one "
-            "pair at a time. A nested model's test gives no interval.",
-        )
-        roomy = len(pairs) <= 8
-        labels = [shortened(self._pair_label(*pair), 22) for pair in pairs]
-        left = 0.3 + 0.078 * max(map(len, labels))
-        height = max(len(pairs) * (0.5 if roomy else 0.21), 1.2)
-        with self.canvas.draw(
-            chart, self._subtitle(view), height=height, left=left, legend=1
-        ) as axes:
-            axes.axvline(0, color=INK, linewidth=0.8)
-            for test, offset, style in _INTERVALS:
-                ends = np.array([self._interval(pair, view, test) for pair in pairs])
-                if not np.isnan(ends).all():
-                    places = np.repeat(np.arange(len(pairs)) + offset, ends.shape[1])
-                    size = 5.5 if roomy else 3.5
-                    axes.plot(ends.ravel(), places, markevery=(1, 4), markersize=size, **style)
-            axes.set_yticks(range(len(pairs)), labels, fontsize=9.5)
-            axes.set_ylim(len(pairs) - 0.4, -0.6)
-            axes.tick_params(axis="y", length=0)
-        return chart
+    def _differentials(
+        self, view: View
+    ) -> Iterator[tuple[Finding, Floats, Floats, dict[str, Any]]]:
+        """Each pair's years and loss differences, NaN in the gaps, and the style of its line."""
+        findings = [self.verdicts.of(*pair, view) for pair in self.content.results.pairs]
+        if len(findings) > NAMED_LINES:
+            findings.sort(key=lambda one: -saving(one.lead))
+        loss, spans = self.content.loss, self.content.samples[view.sample]
+        for place, (finding, style) in enumerate(zip(findings, line_styles(), strict=False)):
+            if not (lead := finding.lead)["n"]:
+                continue
+            pair = lead["benchmark"], lead["model"]
+            first, second = (self._paths[name, view.horizon] for name in pair)
+            actual = first[f"actual_{view.release}"].to_numpy()
+            d = loss(actual - first["forecast"].to_numpy()) - loss(
+                actual - second["forecast"].to_numpy()
+            )
+            d[~within(first["period"].to_numpy(), spans)] = np.nan
+            start, end = np.flatnonzero(~np.isnan(d))[[0, -1]]
+            style = style | {"gid": self._pair_label(*pair)} if place < NAMED_LINES else _UNNAMED
+            yield finding, first["year"].to_numpy()[start : end + 1], d[start : end + 1], style
 
-    def _interval(self, pair: tuple[str, str], view: View, test: str) -> Floats:
-        """Its lower end, middle and upper end, and a NaN to break the line."""
-        for row in self.verdicts.cells[(*pair, view)]:
-            if row["test"] == test and row["mse_benchmark"] > 0:
-                gain = row["mse_benchmark"] - row["mse_model"]
-                margins = row["critical_value"] * row["std_error"] * np.array([-1, 0, 1, np.nan])
-                return np.asarray(100 * (gain + margins) / row["mse_benchmark"])
-        return np.full(4, np.nan)
+    def _through_time(self, chart: Chart, view: View) -> AbstractContextManager[Axes]:
+        pairs = len(self.content.results.pairs)
+        if pairs > NAMED_LINES:
+            chart.caption += f" The {NAMED_LINES} largest gains are named."
+        return self.canvas.draw(chart, self._subtitle(view), legend=_rows(min(pairs, NAMED_LINES)))
 
     def cumulative_loss(self, view: View) -> Chart:
-        pairs = self.content.results.pairs
         chart = Chart(
             f"cumulative-loss-{_name(view)}",
-            "Cumulative loss difference",
-            "The benchmark's squared errors less the model's, added up. The line rises while the "
-            "model is doing better; a single step means that one episode decides the result."
-            + f" The study's first {NAMED_LINES} comparisons are named."
-            * (len(pairs) > NAMED_LINES),
+            "Where the gain came from",
+            f"The benchmark's {self.content.loss.noun} less the model's, added up. The line rises "
+            "while the model is doing better; a single step means that one episode decides.",
         )
-        with self.canvas.draw(
-            chart, self._subtitle(view), legend=_rows(min(len(pairs), NAMED_LINES))
-        ) as axes:
+        with self._through_time(chart, view) as axes:
             axes.axhline(0, color=INK, linewidth=0.8)
-            for place, (pair, style) in enumerate(zip(pairs, line_styles(), strict=False)):
-                lead = self.verdicts.of(*pair, view).lead
-                if not lead["n"]:
-                    continue
-                first, second = (
-                    self._paths[name, view.horizon].loc[lead["first_target"] : lead["last_target"]]
-                    for name in pair
-                )
-                inside = within(first["period"].to_numpy(), self.content.samples[view.sample])
-                actual = first[f"actual_{view.release}"].where(inside)
-                total = (
-                    (actual - first["forecast"]) ** 2 - (actual - second["forecast"]) ** 2
-                ).cumsum()
-                if place < NAMED_LINES:
-                    axes.plot(first["year"], total, gid=self._pair_label(*pair), **style)
-                else:
-                    axes.plot(first["year"], total, color=GREY, linewidth=0.5, zorder=1)
+            for _, years, d, style in self._differentials(view):
+                axes.plot(years, np.where(np.isnan(d), np.nan, np.nancumsum(d)), **style)
             whole_years(axes)
         return chart
 
+    def fluctuation(self, view: View) -> Chart | None:
+        lines = []
+        for finding, years, d, style in self._differentials(view):
+            if (row := answered(finding.rows, [FLUCTUATION])) and not finding.meaningless:
+                scored, window = ~np.isnan(d), row["window"]
+                band = row["critical_value"] * row["std_error"] * np.sqrt(row["n"] * window)
+                path = np.full(len(d), np.nan)
+                path[np.flatnonzero(scored)[window - 1 :]] = window_sums(d[scored], window) / band
+                lines.append((window, years, path, style))
+        if not lines:
+            return None
+        windows = sorted({window for window, *_ in lines})
+        chart = Chart(
+            f"fluctuation-{_name(view)}",
+            "Relative accuracy through time",
+            f"The model's lead over the {span(str(windows[0]), str(windows[-1]))} forecasts up to "
+            "each date, as a share of what luck explains. Above the band the model was clearly "
+            "ahead, and below it the benchmark (the fluctuation test, for one pair at a time).",
+        )
+        with self._through_time(chart, view) as axes:
+            axes.axhspan(-1, 1, color=GREY, alpha=0.22, linewidth=0)
+            axes.axhline(0, color=INK, linewidth=0.8)
+            for _, years, path, style in lines:
+                axes.plot(years, path, **style)
+            whole_years(axes)
+        return chart
+
+    def of_horizon(self, horizon: int) -> list[Chart]:
+        """Each says which choices of the reader's it is for."""
+        charts = []
+        for view in (view for view in self.content.results.views if view.horizon == horizon):
+            for chart in filter(None, [self.fluctuation(view), self.cumulative_loss(view)]):
+                charts.append(replace(chart, where=view._asdict()))
+        for release in self.content.releases:
+            chart = self.forecasts(horizon, release)
+            charts.append(replace(chart, where={"horizon": horizon, "release": release}))
+        return charts
+
     def forecasts(self, horizon: int, release: str) -> Chart:
-        names = list(self.content.models)[:_FORECAST_LINES]
+        models, leader = (
+            list(self.content.about.models),
+            [r["model"] for r in self.content.outlook if r["leads"]],
+        )
+        names = list(dict.fromkeys([models[0], *leader, *models]))[:_FORECAST_LINES]
+        some = (
+            f" It shows {len(names)} of the {len(models)} models."
+            if len(models) > len(names)
+            else ""
+        )
         chart = Chart(
             f"forecasts-h{horizon}-release-{release}",
             "Forecasts and outcomes",
-            f"By target period, of {self.content.target}."
-            + f" The study's first {len(names)} models are shown."
-            * (len(self.content.models) > len(names)),
+            f"By target period, of {self.content.about.target}.{some}",
         )
         subtitle = f"{ahead(horizon, self.content.calendar.frequency)}; {release_name(release)}"
         with self.canvas.draw(chart, subtitle, legend=_rows(len(names) + 1)) as axes:

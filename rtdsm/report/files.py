@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rtdsm.report.tables import Table
+from rtdsm.report.table import Table
 from rtdsm.storage import write_atomically
 
 _FORMULA = re.compile(r"^(?=[=+\-@\t\r])")
@@ -71,7 +71,7 @@ def latex(table: Table, stamp: str = "") -> str:
         else "l"
         for i, numeric in enumerate(table.numeric)
     ]
-    caption = ". ".join(filter(None, [table.title, stamp, table.note])).translate(_LATEX)
+    caption = ". ".join(filter(None, [table.title, stamp, table.notes])).translate(_LATEX)
     lines = [
         r"% Needs \usepackage{booktabs,longtable}.",
         rf"\begin{{longtable}}{{{''.join(columns)}}}",

@@ -13,16 +13,16 @@ from rtdsm.workflow.job import Job
 
 
 def search_scales(job: Job) -> None:
-    one, draws = _plan(job).experiments[job.settings["experiment"]], int(job.settings["search"])
+    one, draws = _plan(job).experiments[job.wildcard("experiment")], int(job.wildcard("search"))
     assert isinstance(one, experiment.Experiment)
     scales = [experiment.search_scale(one, cell, draws) for cell in one.cells]
     write_atomically(job.output("scales"), readable_json(scales))
 
 
 def simulate_shard(job: Job) -> None:
-    one = _plan(job).experiments[job.settings["experiment"]]
+    one = _plan(job).experiments[job.wildcard("experiment")]
     scales = next((json.loads(path.read_bytes()) for path in job.inputs("scales")), None)
-    results = one.run(int(job.settings["shard"]), int(job.settings["size"]), scales)
+    results = one.run(int(job.wildcard("shard")), int(job.wildcard("size")), scales)
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **results)
     write_atomically(job.output("shard"), buffer.getvalue())

@@ -8,7 +8,7 @@ import pandas as pd
 from rtdsm.inference.names import JOINT_TESTS, VERDICT_TESTS
 from rtdsm.report.canvas import BLUE, GREY, ORANGE, Canvas, Chart
 from rtdsm.report.page import templates
-from rtdsm.report.tables import Table
+from rtdsm.report.table import Table
 from rtdsm.simulation import summary
 from rtdsm.simulation.design import STRESS
 from rtdsm.simulation.papers import revision_bootstrap

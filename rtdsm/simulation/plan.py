@@ -65,7 +65,8 @@ class Plan:
         return min(max(2 * experiment.draws, 1000), _MOST_SEARCH_DRAWS) * experiment.searches
 
     def scales(self, key: str, search: str) -> list[str]:
-        return [f"{RESULTS}/shards/{key}/{search}/scales.json"] * self.experiments[key].searches
+        path = f"{RESULTS}/shards/{key}/{search}/scales.json"
+        return [path] if self.experiments[key].searches else []
 
     def settings(self, wildcards: Mapping[str, str]) -> str:
         """Only the numeric code counts, so that a change to a report discards no hours of work."""

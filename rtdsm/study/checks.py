@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from rtdsm.settings import DayOfPeriod, OriginDay, day_rule
@@ -20,6 +21,12 @@ def day_problem(day: OriginDay | None, frequency: Frequency) -> str | None:
     if frequency.months > 1 and "month" not in day.model_fields_set:
         return f"say which month of the {frequency.noun}, as {{month: 2, day: {day.day}}}."
     return None
+
+
+def names_problem(shown: Mapping[str, str], keys: Sequence[str]) -> str | None:
+    names = [shown.get(key, key) for key in keys]
+    twice = next((name for name in names if names.count(name) > 1), None)
+    return twice and f"two would be shown as '{twice}'. Give each a name of its own."
 
 
 def series_problem(study: Study, name: str) -> str | None:

@@ -1,6 +1,6 @@
 """The sections of a study file."""
 
-from typing import Annotated, Literal, TypeGuard
+from typing import Annotated, Literal, Self, TypeGuard
 
 from pydantic import (
     AfterValidator,
@@ -9,11 +9,14 @@ from pydantic import (
     PlainSerializer,
     TypeAdapter,
     ValidationInfo,
+    model_validator,
 )
 
 from rtdsm.forecasting.model import Form
 from rtdsm.inference.blocks import BlockScheme
+from rtdsm.inference.intervals import FEWEST
 from rtdsm.inference.longrun import KernelName
+from rtdsm.inference.losses import Loss, LossName
 from rtdsm.inference.names import TITLES
 from rtdsm.inference.realtime import Moments, Scheme
 from rtdsm.reading.options import Period
@@ -172,6 +175,37 @@ class Tests(Strict):
     only: Annotated[tuple[_Test, ...], BeforeValidator(as_list), Distinct] | None = Field(
         None, min_length=1, description="Run these tests and no others."
     )
+    loss: Annotated[LossName, AnyCase] = Field("squared", description="What an error costs.")
+    asymmetry: float | None = Field(
+        None, gt=0, lt=1, description="An asymmetric loss's weight on outcomes above the forecast."
+    )
+    fluctuation_window: float = Field(
+        0.3, gt=0, lt=1, description="The fluctuation test's window, as a share of the sample."
+    )
+
+    @model_validator(mode="after")
+    def _whole_loss(self) -> Self:
+        if problem := Loss(self.loss, self.asymmetry).problem():
+            raise ValueError(problem)
+        return self
+
+
+class Intervals(Strict):
+    window: int | None = Field(
+        None,
+        ge=FEWEST,
+        le=LONGEST_WINDOW,
+        description="How many past errors; by default ten years'.",
+    )
+    release: _Release | None = Field(
+        None, description="What they are errors against; by default the study's first."
+    )
+
+
+class Changes(Strict):
+    origins: int = Field(
+        4, ge=0, le=LONGEST_WINDOW, description="How many of the newest to explain."
+    )
 
 
 class Revisions(Strict):
@@ -182,5 +216,23 @@ class Revisions(Strict):
     )
 
 
+_Shown = Annotated[str, Field(min_length=1, max_length=80, pattern=r"^[^\x00-\x1f|]*$")]
+
+
+class DisplayNames(Strict):
+    models: dict[str, _Shown] = Field({}, description="By model.")
+    variables: dict[str, _Shown] = Field({}, description="By series or variable.")
+    samples: dict[str, _Shown] = Field({}, description="By sample.")
+
+
 class Report(Strict):
+    names: DisplayNames = Field(DisplayNames(), description="What readers see in place of keys.")
+    units: dict[str, _Shown] = Field({}, description="By series or variable, as '%'.")
+    forecaster: str | None = Field(
+        None, description="Whose newest forecast leads; by default the most accurate one's."
+    )
     pdf: bool = Field(False, description="Save each figure as PDF as well as SVG.")
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return ("svg", "pdf") if self.pdf else ("svg",)

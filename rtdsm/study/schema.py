@@ -27,9 +27,11 @@ from rtdsm.study import checks
 from rtdsm.study.edges import Edges
 from rtdsm.study.models import ModelSection
 from rtdsm.study.parts import (
+    Changes,
     Comparison,
     Estimation,
     Horizons,
+    Intervals,
     Releases,
     Report,
     Revisions,
@@ -41,6 +43,7 @@ from rtdsm.study.parts import (
 from rtdsm.text import suggestion
 from rtdsm.vintages.calendar import DayRule, Frequency
 from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.matrix import Release
 from rtdsm.vintages.spelling import parse_period
 
 _FORECAST_KEYS = {"frequency", "target", "horizons", "information", "short_vintage", "origin_day"}
@@ -98,6 +101,9 @@ class Study(Strict):
     short_vintage: Annotated[ShortVintage, AnyCase] = Field(
         "skip", description="For an origin whose vintage ends early; borrow_next looks ahead."
     )
+    pseudo_vintages: bool = Field(
+        False, description="Origins before a series' first vintage use it, cut; this looks ahead."
+    )
     samples: dict[str, Spans] = Field(
         {"all": ((None, None),)}, min_length=1, description="A span of target periods, or several."
     )
@@ -106,6 +112,8 @@ class Study(Strict):
         BeforeValidator(as_list, json_schema_input_type=Comparison | list[Comparison]),
     ] = Field((), description="By default the first model against all the others.")
     tests: Tests = Field(Tests(), description="Settings of the tests.")
+    intervals: Intervals = Field(Intervals(), description="Settings of the forecasts' intervals.")
+    changes: Changes = Field(Changes(), description="Settings of `forecast_changes`.")
     revisions: Revisions = Field(Revisions(), description="What the revision statistics cover.")
     report: Report = Field(Report(), description="Settings of the report.")
     seed: NonNegativeInt = Field(
@@ -185,6 +193,23 @@ class Study(Strict):
             )
             for name in set(comparison.benchmark) & set(comparison.models):
                 raise ValueError(f"comparisons: '{name}' cannot be compared with itself.")
+        names = self.report.names
+        _require(
+            "report.forecaster", filter(None, [self.report.forecaster]), [*self.models], "model"
+        )
+        _require("report.units", self.report.units, known, "series or variable")
+        for key, shown, keys, kind in [
+            ("models", names.models, [*self.models], "model"),
+            ("variables", names.variables, known, "series or variable"),
+            ("samples", names.samples, [*self.samples], "sample"),
+        ]:
+            _require(f"report.names.{key}", shown, keys, kind)
+            if problem := checks.names_problem(shown, keys):
+                raise ValueError(f"report.names.{key}: {problem}")
+        if self.pseudo_vintages and self.origins[0] is None:
+            raise ValueError(
+                "`pseudo_vintages` needs a first origin, as `origins: [1985Q1, null]`."
+            )
         if self.tests.only == ("stepm",) and len(self.contests) == len(self.pairs):
             raise ValueError("tests.only: stepm needs a comparison with several models.")
         return self
@@ -211,6 +236,14 @@ class Study(Strict):
 
     def periods(self, spans: Spans) -> forecasting.Spans:
         return tuple((self.period(first), self.period(last)) for first, last in spans)
+
+    @property
+    def interval_release(self) -> Release:
+        return self.intervals.release or self.releases[0]
+
+    @property
+    def interval_window(self) -> int:
+        return self.intervals.window or max(10 * self.frequency.per_year, 20)
 
     @property
     def scored_series(self) -> list[str]:

@@ -11,17 +11,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
-from rtdsm.inference.names import MODEL_TESTS, REBASED, RECORD, SET_SEPARATOR
-from rtdsm.inference.result import rejects
+from rtdsm.inference.names import FLUCTUATION, MODEL_TESTS, REBASED, RECORD, SET_SEPARATOR
+from rtdsm.inference.result import critical_bounds, rejects
+from rtdsm.inference.track_record import cosine_terms
 from rtdsm.verdicts.results import Group, Results, View
+from rtdsm.verdicts.rows import Row, without_episode
 
-Row: TypeAlias = Mapping[Any, Any]
 Side: TypeAlias = Literal["model", "benchmark"]
 
 # A joint test speaks for a pair only if it scores nearly all of that pair's dates.
-_NEARLY_ALL_DATES = 0.9
+NEARLY_ALL_DATES = 0.9
+_JUST_OVER = 1.01
 _JOINT = {RECORD: "track_record_max", "placebo": "placebo_max"}
 
 
@@ -38,12 +40,16 @@ class Outcome(StrEnum):
     UNTESTED = "no verdict"
 
 
-def favoured(row: Row | None, level: float, suffix: str = "") -> Side | None:
-    """Whom a test favours, if it rejects. The suffix ``_without`` leaves the episode out."""
-    if row is None or not rejects(row[f"p_value{suffix}"], level):
+FOR_A_MODEL = (Outcome.MODEL, Outcome.MODEL_RECORD, Outcome.CONTENT, Outcome.MODEL_MAYBE)
+FOR_THE_BENCHMARK = (Outcome.BENCHMARK, Outcome.BENCHMARK_RECORD)
+
+
+def favoured(row: Row | None, level: float) -> Side | None:
+    """Whom a test favours, if it rejects."""
+    if row is None or not rejects(row["p_value"], level):
         return None
     if row["alternative"] == "two_sided":
-        return "model" if row[f"mse_model{suffix}"] < row[f"mse_benchmark{suffix}"] else "benchmark"
+        return "model" if row["loss_model"] < row["loss_benchmark"] else "benchmark"
     return "model" if row["alternative"] == "model_better" else "benchmark"
 
 
@@ -116,13 +122,33 @@ class Finding:
     @property
     def without_episode(self) -> Outcome:
         record, model = (
-            favoured(row, self.level, "_without") for row in (self.record, self.model_test)
+            favoured(row and without_episode(row), self.level)
+            for row in (self.record, self.model_test)
         )
         return self._of(record, model)
 
     @property
     def rests_on_episode(self) -> bool:
         return bool(self.episode) and self.without_episode != self.alone
+
+    @property
+    def lapse(self) -> Row | None:
+        """The fluctuation test's row, if one side's advantage has gone."""
+        row = answered(self.rows, [FLUCTUATION])
+        return row if row and row["lapsed"] and not self.meaningless else None
+
+    @property
+    def claim_lapsed(self) -> bool:
+        """Whether that side is the one which the verdict favours."""
+        sides = {favoured(row, self.level) for row in self.tests if row["test"] not in self.undone}
+        return self.lapse is not None and self.lapse["lapsed"] in sides
+
+    @property
+    def lost_among_horizons(self) -> list[Row]:
+        """The tests that reject here, and not once the other horizons are allowed for."""
+        claims = (r for r in self.tests if favoured(r, self.level) and r["test"] not in self.undone)
+        adjusted = (row for row in claims if not math.isnan(row["p_value_horizons"]))
+        return [row for row in adjusted if not rejects(row["p_value_horizons"], self.level)]
 
     def _of(self, record: Side | None, model: Side | None) -> Outcome:
         if self.meaningless:
@@ -150,7 +176,7 @@ class Findings:
     def cells(self) -> dict[tuple[str, str, View], list[Row]]:
         """The tests' rows by benchmark, model and view."""
         cells: dict[tuple[str, str, View], list[Row]] = defaultdict(list)
-        for row in self.results.tests.to_dict("records"):
+        for row in cast(list[Row], self.results.tests.to_dict("records")):
             view = View(row["horizon"], row["release"], row["sample"])
             cells[row["benchmark"], row["model"], view].append(row)
         return dict(cells)
@@ -184,11 +210,36 @@ class Findings:
         joint = self.joint_rows(group, view)
         own = [self.cells.get((group.benchmark, model, view), []) for model in group.models]
         most = max((row["n"] for rows in own for row in rows), default=0)
-        usable = [row for row in joint if row["n"] >= _NEARLY_ALL_DATES * most]
+        usable = [row for row in joint if row["n"] >= NEARLY_ALL_DATES * most]
         return {
             test: Allowance(group, answered(usable, [_JOINT.get(test, "")]))
             for test in (RECORD, *MODEL_TESTS)
         }
+
+    def record_margins(self, benchmark: str, model: str, view: View) -> tuple[float, float] | None:
+        """How far below and above the gain in loss its interval reaches.
+
+        A claim for the model must allow for the others tried, and so must the lower end. It is
+        then above zero just where the verdict credits the model's record.
+        """
+        finding, level = self.of(benchmark, model, view), self.results.level
+        if (row := finding.record) is None or finding.meaningless:
+            return None
+        bounds = [row["critical_value"]]
+        for group in self.results.sets:
+            if group.benchmark == benchmark and model in group.models:
+                joint = self.allowances(group, view)[RECORD].joint
+                shared = critical_bounds(
+                    level / len(group.models), "two_sided", cosine_terms(row["n"])
+                )
+                bounds.append(joint["critical_value"] if joint else shared[1] or 0.0)
+        # The joint test steps down, and has dates of its own, so its bound can be a little off.
+        lower = max(bounds)
+        if RECORD in finding.undone:
+            lower = max(lower, _JUST_OVER * row["statistic"])
+        elif finding.passes(row) and lower >= row["statistic"]:
+            lower = row["critical_value"]
+        return lower * row["std_error"], row["critical_value"] * row["std_error"]
 
     def joint_rows(self, group: Group, view: View) -> list[Row]:
         return self.cells.get((group.benchmark, SET_SEPARATOR.join(group.models), view), [])

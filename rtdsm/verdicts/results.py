@@ -52,29 +52,6 @@ class Results:
         return list(dict.fromkeys(zip(rows["benchmark"], rows["model"], strict=True)))
 
     @property
-    def warnings(self) -> list[str]:
-        """What nobody may read the results without."""
-        look_ahead = {
-            "final": "every forecast was made from the last vintage",
-            "target_vintage": "each forecast was estimated on the vintage of its target period",
-        }.get(self.information)
-        warnings = [
-            "SIMULATED DATA: these results say nothing about any real economy."
-        ] * self.simulated
-        if look_ahead:
-            warnings.append(
-                f"LOOK-AHEAD (information: {self.information}): {look_ahead}. This is a "
-                "diagnostic, not a real-time result."
-            )
-        return [*warnings, *self.pitfalls]
-
-    @property
-    def stamp(self) -> str:
-        """The warnings in a few words, for a figure or a table that travels alone."""
-        marks = ["Simulated data"] * self.simulated
-        if self.information != "real_time":
-            marks.append(f"Look-ahead: {self.information}")
-        elif (self.tests["look_ahead"] != "").any():
-            marks.append("Look-ahead at origins that borrow the next vintage")
-        marks += dict.fromkeys(told.partition(":")[0].capitalize() for told in self.pitfalls)
-        return ". ".join(marks)
+    def headline(self) -> list[View]:
+        """The first release and sample, at each horizon."""
+        return [self.views[0]._replace(horizon=horizon) for horizon in self.choices["horizon"]]

@@ -36,6 +36,7 @@ class Feed:
     start: int | None = None
     data_lag: int | None = None  # If it is not the study's.
     day: DayRule | None = None  # Likewise.
+    pseudo_rows: int = 0  # How many of the matrix's first vintages were never published.
 
     def timed(self, timing: Timing) -> Timing:
         data_lag = timing.data_lag if self.data_lag is None else self.data_lag
@@ -170,12 +171,18 @@ def align(feeds: Mapping[str, Feed], timing: Timing, scored: Collection[str] = (
     """``scored`` names the series whose first estimates are wanted too."""
     for name, feed in feeds.items():
         _check(name, feed, timing.frequency)
-    calendar = _calendar(feeds, timing)
+    return on_calendar(feeds, timing, _calendar(feeds, timing), scored)
+
+
+def on_calendar(
+    feeds: Mapping[str, Feed], timing: Timing, calendar: Calendar, scored: Collection[str] = ()
+) -> Panel:
     return Panel(
         calendar,
         {name: feed.on_calendar(timing, calendar) for name, feed in feeds.items()},
         {name: feeds[name].first_estimates(timing, calendar) for name in scored},
         {n: feed.edge(timing, calendar) for n, feed in feeds.items() if feed.data_lag is not None},
+        {n: calendar.first_origin + one.pseudo_rows for n, one in feeds.items() if one.pseudo_rows},
     )
 
 
@@ -227,7 +234,8 @@ def _calendar(feeds: Mapping[str, Feed], timing: Timing) -> Calendar:
     if (origin := min(first_origin, last_origin)) < earliest:
         raise InputError(
             f"origin {label(origin)} is before the first vintage of series '{latest_start}'. "
-            f"Start `origins` at {label(earliest)} or later."
+            f"Start `origins` at {label(earliest)} or later. Or set `pseudo_vintages: true`, "
+            "which looks ahead."
         )
     if (origin := max(first_origin, last_origin)) > last_vintage:
         limit = "`last_vintage`" if last_vintage < newest else f"series '{earliest_end}'"

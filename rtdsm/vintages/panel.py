@@ -1,7 +1,7 @@
 """A study's series on one calendar: what each origin knew of each."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -67,6 +67,43 @@ class Panel:
     series: Mapping[str, Floats]
     first: Mapping[str, FirstEstimates] = field(default_factory=dict)  # Of outcomes' series.
     edges: Mapping[str, Edge] = field(default_factory=dict)
+    # For the series whose earlier vintages are pseudo-vintages.
+    first_real: Mapping[str, int] = field(default_factory=dict)
+
+    def first_real_of(self, series: Collection[str]) -> int:
+        """The first vintage in which none of these is a pseudo-vintage."""
+        return max(self.first_real.get(name, self.calendar.first_vintage) for name in series)
+
+    def with_vintage(self, vintage: int, other: "Panel", names: Collection[str]) -> "Panel":
+        """With one vintage of some series taken from another panel on the same calendar."""
+        row = vintage - self.calendar.first_vintage
+
+        def mixed(own: Floats, theirs: Floats) -> Floats:
+            values = own.copy()
+            values[row] = theirs[row]
+            return values
+
+        series, edges = dict(self.series), dict(self.edges)
+        for name in names:
+            series[name] = mixed(series[name], other.series[name])
+            if edge := edges.get(name):
+                whole, partial = other.edges[name].whole, other.edges[name].partial
+                edges[name] = Edge(
+                    edge.data_lag, mixed(edge.whole, whole), mixed(edge.partial, partial)
+                )
+        return replace(self, series=series, edges=edges)
+
+    def differs(self, vintage: int, other: "Panel", name: str) -> bool:
+        row, pairs = (
+            vintage - self.calendar.first_vintage,
+            [(self.series[name], other.series[name])],
+        )
+        if edge := self.edges.get(name):
+            pairs += [
+                (edge.whole, other.edges[name].whole),
+                (edge.partial, other.edges[name].partial),
+            ]
+        return any(differ(own[row], theirs[row]).any() for own, theirs in pairs)
 
     def lateness(self, name: str) -> int:
         """How many periods before the target's newest a series ends; negative if after."""

@@ -3,19 +3,20 @@
 The headline is always the study's first release and first sample.
 """
 
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from rtdsm.text import listed
+from rtdsm.text import counted, listed
 from rtdsm.verdicts.findings import Findings, Outcome
 from rtdsm.verdicts.results import Group, View
 from rtdsm.words import caveats
 from rtdsm.words.groups import JointFinding
+from rtdsm.words.notices import banners
 from rtdsm.words.phrases import evidence, full_label
-from rtdsm.words.terms import ahead, release_name, sample_name
+from rtdsm.words.terms import ahead, release_name, sample_name, wrapped
 
+ONE_MODEL = "The study has one model, so nothing was compared."
 MOST_IN_HEADLINE = 4
 _MOST_CAVEATS = 3
 
@@ -28,15 +29,18 @@ class Verdict:
     evidence: str
     caveats: list[str]
 
+    def lines(self, caveats: int = _MOST_CAVEATS, evidence: bool = True) -> list[str]:
+        cut = len(self.caveats[caveats:])
+        more = f" [{counted(cut, 'more caveat' if caveats else 'caveat')}]" if cut else ""
+        lines = wrapped(f"{self.heading}: {self.label}{more}")
+        lines += wrapped(self.evidence, "  ") if evidence else []
+        return lines + [line for told in self.caveats[:caveats] for line in wrapped(told, "  - ")]
+
 
 class Verdicts(Findings):
     def headline(self) -> list[Verdict]:
         """Each card at every horizon."""
-        first = self.results.views[0]
-        by_horizon = [
-            self.cards(first._replace(horizon=horizon))
-            for horizon in self.results.choices["horizon"]
-        ]
+        by_horizon = map(self.cards, self.results.headline)
         return [card for cards in zip(*by_horizon, strict=True) for card in cards]
 
     def cards(self, view: View) -> list[Verdict]:
@@ -70,27 +74,21 @@ class Verdicts(Findings):
             _gravest(joint.caveats()),
         )
 
-    def summary(self) -> str:
-        """The headline as text for a terminal."""
-        lines = [line for told in self.results.warnings for line in _wrapped(told, "")]
-        lines += [line for told in self.results.notes for line in _wrapped(told, "Note: ")]
-        if not self.results.views:
-            return "\n".join([*lines, "The study has one model, so nothing was compared."])
+    def basis(self) -> str:
         first = self.results.views[0]
-        lines.append(
-            f"Scored against {release_name(first.release)}, over {sample_name(first.sample)}."
-        )
+        return f"Scored against {release_name(first.release)}, over {sample_name(first.sample)}."
+
+    def summary(self) -> str:
+        """Every card of the headline, as text."""
+        lines = [line for told in banners(self.results) for line in wrapped(told)]
+        lines += [line for told in self.results.notes for line in wrapped(told, "Note: ")]
+        if not self.results.views:
+            return "\n".join([*lines, ONE_MODEL])
+        lines.append(self.basis())
         for verdict in self.headline():
-            lines += ["", f"{verdict.heading}: {verdict.label}", *_wrapped(verdict.evidence, "  ")]
-            lines += [line for caveat in verdict.caveats for line in _wrapped(caveat, "  - ")]
+            lines += ["", *verdict.lines()]
         return "\n".join(lines)
 
 
 def _gravest(told: Iterable[str]) -> list[str]:
     return list(islice(told, _MOST_CAVEATS))
-
-
-def _wrapped(text: str, lead: str) -> list[str]:
-    return textwrap.wrap(
-        text, 92, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
-    )

@@ -7,6 +7,7 @@ from rtdsm.inference.names import RECORD
 from rtdsm.inference.result import INAPPLICABLE, SPELLS, too_few
 from rtdsm.verdicts.findings import Finding, Findings, Outcome, answered, favoured
 from rtdsm.verdicts.results import View
+from rtdsm.verdicts.rows import without_episode
 from rtdsm.verdicts.sizes import holds_its_size
 from rtdsm.words.phrases import cite, gain, label
 from rtdsm.words.terms import release_name, sample_name
@@ -23,8 +24,10 @@ def of_pair(findings: Findings, finding: Finding, view: View) -> Iterator[str]:
     lead = finding.lead
     yield from on_the_data(finding)
     yield from on_episode(finding)
+    yield from on_lapse(finding)
     yield from on_missing_tests(finding)
     yield from _on_several_models(finding)
+    yield from on_horizons(finding)
     if lead["caution"]:
         yield lead["caution"]
     if finding.tests and too_few(lead["n"], view.horizon):
@@ -49,16 +52,35 @@ def on_episode(finding: Finding) -> Iterator[str]:
     part = f"{share:.0%} of the difference" if share < 10 else "many times the difference"
     if share < 0 or math.isnan(share):
         part = "A gain the other way"
-    tests = "; ".join(cite(test, "p_value_without") for test in finding.tests)
-    words = label(finding.without_episode, [finding], "_without")
+    tests = "; ".join(cite(without_episode(test)) for test in finding.tests)
+    words = label(finding.without_episode, [finding], without=True)
     verdict = f"the verdict is '{words}'" if finding.rests_on_episode else "the verdict stands"
     if finding.in_a_set:
         verdict = f"for this pair alone {verdict}"
     yield (
         f"{part.capitalize()} comes from {row['episode']} alone. Without that, "
-        f"{gain(row, '_without')}, and "
+        f"{gain(without_episode(row))}, and "
         f"{verdict} ({tests})."
     )
+
+
+def on_lapse(finding: Finding) -> Iterator[str]:
+    if row := finding.lapse:
+        recent = row | {
+            "loss_benchmark": row["loss_benchmark_recent"],
+            "loss_model": row["loss_model_recent"],
+        }
+        who = row["model"] if row["lapsed"] == "model" else row["benchmark"]
+        yield (
+            f"The earlier advantage of {who} has gone: in the last {row['window']} forecasts, "
+            f"from {row['recent_from']}, {gain(recent)}."
+        )
+
+
+def on_horizons(finding: Finding) -> Iterator[str]:
+    if lost := finding.lost_among_horizons:
+        tests = "; ".join(cite(row | {"p_value": row["p_value_horizons"]}) for row in lost)
+        yield f"Each horizon is a chance to win. Allowing for all, this could be luck ({tests})."
 
 
 def on_missing_tests(finding: Finding) -> Iterator[str]:

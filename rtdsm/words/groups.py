@@ -9,13 +9,19 @@ from itertools import islice
 from rtdsm.inference.names import RECORD
 from rtdsm.inference.result import rejects
 from rtdsm.text import counted, listed
-from rtdsm.verdicts.findings import Finding, Findings, Outcome, Row, answered
+from rtdsm.verdicts.findings import (
+    FOR_A_MODEL,
+    FOR_THE_BENCHMARK,
+    Finding,
+    Findings,
+    Outcome,
+    answered,
+)
 from rtdsm.verdicts.results import Group, View
+from rtdsm.verdicts.rows import Row, saving
 from rtdsm.words import caveats
-from rtdsm.words.phrases import cite, full_label
+from rtdsm.words.phrases import cite, errors, full_label
 
-_FOR_A_MODEL = (Outcome.MODEL, Outcome.MODEL_RECORD, Outcome.CONTENT, Outcome.MODEL_MAYBE)
-_FOR_THE_BENCHMARK = (Outcome.BENCHMARK, Outcome.BENCHMARK_RECORD)
 _WHAT_PASSES = {
     RECORD: "a better record",
     "placebo": "information",
@@ -39,7 +45,7 @@ class JointFinding:
     def claims(self) -> dict[Outcome, list[Finding]]:
         """The pairs that favour their model, the strongest outcome first."""
         claiming = [one for one in self.pairs if any(map(one.passes, one.tests))]
-        found = {kind: [one for one in claiming if one.outcome == kind] for kind in _FOR_A_MODEL}
+        found = {kind: [one for one in claiming if one.outcome == kind] for kind in FOR_A_MODEL}
         return {outcome: pairs for outcome, pairs in found.items() if pairs}
 
     @cached_property
@@ -49,13 +55,13 @@ class JointFinding:
             return next(iter(self.claims))
         if outcomes in ({Outcome.BENCHMARK}, {Outcome.UNTESTED}):
             return outcomes.pop()
-        return Outcome.BENCHMARK_RECORD if outcomes <= {*_FOR_THE_BENCHMARK} else Outcome.NEITHER
+        return Outcome.BENCHMARK_RECORD if outcomes <= {*FOR_THE_BENCHMARK} else Outcome.NEITHER
 
     @property
     def named(self) -> list[Finding]:
         """The pairs that the label rests on."""
         return (
-            self.pairs if self.outcome in _FOR_THE_BENCHMARK else self.claims.get(self.outcome, [])
+            self.pairs if self.outcome in FOR_THE_BENCHMARK else self.claims.get(self.outcome, [])
         )
 
     def label(self) -> str:
@@ -64,16 +70,15 @@ class JointFinding:
         return full_label(self.outcome, self.named) if self.named else str(self.outcome)
 
     def evidence(self) -> str:
-        leads = [one.lead for one in self.pairs if one.lead["n"] and one.lead["mse_benchmark"]]
-        better = sorted((lead for lead in leads if _gain(lead) > 0), key=_gain, reverse=True)
-        sentence = (
-            f"{len(better)} of the {len(self.pairs)} had smaller errors than {self.group.benchmark}"
-        )
+        leads = [one.lead for one in self.pairs if one.lead["n"] and one.lead["loss_benchmark"]]
+        better = sorted((lead for lead in leads if saving(lead) > 0), key=saving, reverse=True)
+        smaller = f"smaller {errors(self.pairs[0].lead)} than {self.group.benchmark}"
+        sentence = f"{len(better)} of the {len(self.pairs)} had {smaller}"
         named = [one.lead["model"] for one in self.named]
         shown = [*islice((lead for lead in better if lead["model"] in named), 1), *better[:1]]
         gains = {
             lead["model"]: f"{lead['model']} by {'most, ' if lead is better[0] else ''}"
-            f"{_gain(lead):.1%} over {counted(lead['n'], 'forecast')}"
+            f"{saving(lead):.1%} over {counted(lead['n'], 'forecast')}"
             for lead in shown
         }
         if gains:
@@ -92,7 +97,7 @@ class JointFinding:
             rows = [(one, row) for one in self.pairs for row in one.tests if row["test"] == test]
             passing = _models(one for one, row in rows if one.passes(row))
             leaning = [
-                row for _, row in rows if row["alternative"] == "model_better" or _gain(row) > 0
+                row for _, row in rows if row["alternative"] == "model_better" or saving(row) > 0
             ]
             leaning = [row for row in leaning if row["alternative"] != "benchmark_better"]
             if joint := allowances[test].joint:
@@ -101,7 +106,7 @@ class JointFinding:
                     source += ", but no pair's own test bears that out"
             elif leaning:
                 best = min(leaning, key=lambda row: row["p_value"])
-                adjusted = {**best, "p_value": min(best["p_value"] * len(self.pairs), 1.0)}
+                adjusted = best | {"p_value": min(best["p_value"] * len(self.pairs), 1.0)}
                 source = f"{cite(adjusted)} for {best['model']}, by Bonferroni"
             else:
                 continue
@@ -119,6 +124,11 @@ class JointFinding:
         yield from next(filter(None, (list(caveats.on_the_data(one)) for one in pairs)), [])
         for one in islice((one for one in named if one.episode), 1):
             yield from (f"For {one.lead['model']}: {told}" for told in caveats.on_episode(one))
+        yield from islice((told for one in named for told in caveats.on_lapse(one)), 1)
+        if named and all(one.lost_among_horizons for one in named):
+            yield from (
+                f"For {named[0].lead['model']}: {told}" for told in caveats.on_horizons(named[0])
+            )
         if not any(one.record for one in pairs):
             yield from caveats.on_missing_tests(pairs[0])
         fewest, most = (pick(one.lead["n"] for one in pairs) for pick in (min, max))
@@ -136,7 +146,7 @@ class JointFinding:
         varying = (one for one in pairs if caveats.depends_on(self.findings, one, self.view))
         if models := _models(varying):
             yield f"The verdict on {models} depends on the release or the sample."
-        if self.outcome not in _FOR_THE_BENCHMARK:
+        if self.outcome not in FOR_THE_BENCHMARK:
             words = {
                 Outcome.BENCHMARK: "is better",
                 Outcome.BENCHMARK_RECORD: "has a better record",
@@ -147,10 +157,6 @@ class JointFinding:
             }
             if told := [f"{how} than {models}" for how, models in beaten.items() if models]:
                 yield f"{benchmark} {', and '.join(told)}."
-
-
-def _gain(row: Row) -> float:
-    return 1 - math.sqrt(row["mse_model"] / row["mse_benchmark"]) if row["mse_benchmark"] else 0.0
 
 
 def _models(findings: Iterable[Finding]) -> str:

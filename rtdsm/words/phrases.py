@@ -4,8 +4,9 @@ import math
 
 from rtdsm.inference.names import JOINT_TESTS, SET_SEPARATOR, TITLES, VERDICT_TESTS
 from rtdsm.text import counted, listed
-from rtdsm.verdicts.findings import Finding, Outcome, Row, favoured
-from rtdsm.words.terms import number, p_text
+from rtdsm.verdicts.findings import Finding, Outcome, favoured
+from rtdsm.verdicts.rows import Row, error_size, without_episode
+from rtdsm.words.terms import digits, margin, measure, p_text
 
 _EQUAL = "the two were equally accurate"
 _LABELS = {
@@ -20,8 +21,8 @@ _LABELS = {
 }
 
 
-def label(outcome: Outcome, findings: list[Finding], suffix: str = "") -> str:
-    """For one pair, or for those of a group that share the outcome."""
+def label(outcome: Outcome, findings: list[Finding], without: bool = False) -> str:
+    """For one pair, or for those of a group that share the outcome; ``without`` its episode."""
     models = [one.lead["model"] for one in findings]
     adds = models if len(findings) > 1 else _additions(findings[0])
     several = len(adds if outcome == Outcome.CONTENT else models) > 1
@@ -30,27 +31,32 @@ def label(outcome: Outcome, findings: list[Finding], suffix: str = "") -> str:
     )
     names = {"model": listed(models, 4), "adds": listed(adds, 4)}
     template = _LABELS.get(outcome, str(outcome))
-    if outcome == Outcome.CONTENT and all(_larger_lost(one, suffix) for one in findings):
+    if outcome == Outcome.CONTENT and all(_larger_lost(one, without) for one in findings):
         template = "{adds} hold{s} information, but brought no gain"
     return template.format(benchmark=findings[0].lead["benchmark"], **names, **verbs)
 
 
 def full_label(outcome: Outcome, findings: list[Finding]) -> str:
-    """A label travels alone, so it says itself when a few periods are all that it stands on."""
+    words, doubt = label(outcome, findings), qualification(findings)
+    return f"{words} ({doubt})" if doubt else words
+
+
+def qualification(findings: list[Finding]) -> str:
+    """A label travels alone, so it says itself if it rests on a few periods, or on the past."""
     episodes = [
         one.episode["episode"]
         for one in findings
         if one.episode and one.rests_on_episode and one.outcome != Outcome.NEITHER
     ]
-    words = label(outcome, findings)
-    if len(episodes) < len(findings):
-        return words
-    return f"{words} (rests on {episodes[0] if len(set(episodes)) == 1 else 'a few periods'})"
+    if len(episodes) == len(findings):
+        return f"rests on {episodes[0] if len(set(episodes)) == 1 else 'a few periods'}"
+    lapses = [one.lapse["recent_from"] for one in findings if one.lapse and one.claim_lapsed]
+    return f"the advantage has gone since {max(lapses)}" if len(lapses) == len(findings) else ""
 
 
-def _larger_lost(finding: Finding, suffix: str) -> bool:
-    row = finding.tests[0]
-    model_lost = row[f"mse_model{suffix}"] >= row[f"mse_benchmark{suffix}"]
+def _larger_lost(finding: Finding, without: bool) -> bool:
+    row = without_episode(finding.tests[0]) if without else finding.tests[0]
+    model_lost = row["loss_model"] >= row["loss_benchmark"]
     return bool(model_lost != (row["relation"] == "benchmark_larger"))
 
 
@@ -59,36 +65,41 @@ def _additions(finding: Finding) -> list[str]:
     row = finding.model_test
     if row and row["predictors"]:
         return list(row["predictors"].split(SET_SEPARATOR))
-    side = "benchmark" if finding.lead["relation"] == "benchmark_larger" else "model"
-    return [finding.lead[side]]
+    lead = finding.lead
+    return [lead["benchmark"] if lead["relation"] == "benchmark_larger" else lead["model"]]
 
 
-def cite(row: Row, column: str = "p_value") -> str:
+def cite(row: Row) -> str:
     title = TITLES[row["test"]]
     ours = row["test"] in (*VERDICT_TESTS, *JOINT_TESTS)  # The others bear their authors' names.
-    return f"{title.lower() if ours else title}: {p_text(row[column])}"
+    return f"{title.lower() if ours else title}: {p_text(row['p_value'])}"
 
 
-def gain(row: Row, suffix: str = "") -> str:
+def gain(row: Row) -> str:
     """Who had the smaller errors, and by how much."""
     (low, winner), (high, _) = sorted(
-        (row[f"mse_{side}{suffix}"], row[side]) for side in ("model", "benchmark")
+        [(row["loss_model"], row["model"]), (row["loss_benchmark"], row["benchmark"])]
     )
     if math.isclose(low, high, rel_tol=1e-9):
         return _EQUAL
-    share = 1 - math.sqrt(low / high)
-    by = f"{share:.1%}" if share >= 0.0005 else "under 0.1%"
-    return f"{winner} had the smaller errors, by {by}"
+    share = 1 - error_size(low / high, row["loss"])
+    return f"{winner} had the smaller {errors(row)}, by {margin(share)}"
+
+
+def errors(row: Row) -> str:
+    """An asymmetric loss may be smaller where the errors are not."""
+    return "losses" if row["loss"].startswith("asymmetric") else "errors"
 
 
 def evidence(finding: Finding) -> str:
     lead, record, level = finding.lead, finding.record, finding.level
     if not lead["n"]:
         return "No forecast has been scored here yet."
-    low, high = sorted(math.sqrt(lead[f"mse_{side}"]) for side in ("model", "benchmark"))
-    accuracy = _EQUAL.capitalize() if gain(lead) == _EQUAL else gain(lead)
-    forecasts = counted(lead["n"], "forecast")
-    sentence = f"{accuracy} (RMSE {number(low)} against {number(high)}, {forecasts})"
+    losses = sorted([lead["loss_model"], lead["loss_benchmark"]])
+    low, high = (error_size(loss, lead["loss"]) for loss in losses)
+    accuracy, shown = _EQUAL.capitalize() if gain(lead) == _EQUAL else gain(lead), digits(high)
+    sizes = f"{measure(lead['loss'])} {shown(low)} against {shown(high)}"
+    sentence = f"{accuracy} ({sizes}, {counted(lead['n'], 'forecast')})"
     if record and favoured(record, level):
         sentence += f", which is more than luck explains ({cite(record)})"
     elif record:
@@ -111,3 +122,20 @@ def _of_model(finding: Finding, row: Row) -> str:
     if row["test"] == "own_lag_bootstrap":
         return f"what {adds[0]} adds has {'' if rejected else 'no clear '}content"
     return f"allowing for estimation and revisions, the lead is {'' if rejected else 'not '}clear"
+
+
+def short_label(finding: Finding) -> str:
+    """To stand after the model's name."""
+    words = {
+        Outcome.MODEL: "better",
+        Outcome.MODEL_RECORD: "better record",
+        Outcome.CONTENT: "informative, but no clear gain",
+        Outcome.MODEL_MAYBE: "may be better",
+        Outcome.ALONE: "could be luck among so many",
+        Outcome.BENCHMARK_MAYBE: "may be worse",
+        Outcome.BENCHMARK_RECORD: "worse record",
+        Outcome.BENCHMARK: "worse",
+    }
+    if finding.outcome == Outcome.CONTENT and finding.lead["relation"] == "benchmark_larger":
+        return "omits information, at no clear cost"
+    return words.get(finding.outcome, str(finding.outcome))

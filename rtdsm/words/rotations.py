@@ -1,23 +1,23 @@
 """The check with rotated predictors, in words for a terminal."""
 
 import math
-import textwrap
 
 import pandas as pd
 
 from rtdsm.inference.names import TITLES
 from rtdsm.verdicts.results import Results
-from rtdsm.words.terms import ahead, p_text
+from rtdsm.words.notices import banners
+from rtdsm.words.terms import ahead, p_text, wrapped
 
 
 def describe(checks: pd.DataFrame, results: Results) -> str:
     level = f"{100 * results.level:g}%"
     lines = [
-        *results.warnings,
+        *banners(results),
         "Each predictor was rotated in time, which takes away its content, and tested against the "
         f"real target. A sound test should reject about {level} of the rotations.",
     ]
-    lines = [line for told in lines for line in textwrap.wrap(told, 92)]
+    lines = [line for told in lines for line in wrapped(told)]
     for _, rows in checks.groupby(["benchmark", "model", "horizon"], sort=False):
         first = rows.iloc[0]
         when = ahead(first["horizon"], results.frequency)
@@ -32,4 +32,4 @@ def describe(checks: pd.DataFrame, results: Results) -> str:
         "Neighbouring rotations are alike, so one predictor's rate is rough: three times the level "
         "can be chance. Trust a placebo rejection most where the real predictor also ranks high."
     )
-    return "\n".join([*lines, "", *textwrap.wrap(caution, 92)])
+    return "\n".join([*lines, "", *wrapped(caution)])

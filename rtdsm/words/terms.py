@@ -1,12 +1,17 @@
-"""Small pieces of the report's language."""
+"""Numbers, and the other small pieces of every sentence."""
 
 import math
+import re
+import textwrap
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rtdsm.text import counted
-from rtdsm.vintages.calendar import Floats, Frequency
+from rtdsm.vintages.calendar import Frequency
+
+WIDTH, HEIGHT = 100, 24  # Of one screen.
 
 
 def p_value(p: float) -> str:
@@ -16,27 +21,45 @@ def p_value(p: float) -> str:
 
 
 def p_text(p: float) -> str:
-    text = p_value(p)
-    return "no p-value" if not text else f"p < {text[1:]}" if text[0] == "<" else f"p = {text}"
+    if math.isnan(p):
+        return "no p-value"
+    return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def digits(values: ArrayLike, difference: float = 0.0) -> Callable[[float], str]:
+    """The one rule for the numbers of a column or a sentence.
+
+    All have the decimals that give the largest three significant digits, and up to three more if
+    the ``difference`` that the reader is to see would otherwise vanish.
+    """
+    sizes = np.abs(np.asarray(values, dtype=float))
+    largest = float(f"{sizes[np.isfinite(sizes)].max(initial=0):.3g}") or 1.0
+    decimals = max(2 - math.floor(math.log10(largest)), 0)
+    if abs(difference) > 0:
+        decimals = int(np.clip(-math.floor(math.log10(abs(difference))), decimals, decimals + 3))
+    form = f"z,.{decimals}f" if 1e-4 <= largest < 1e9 else ".3g"
+    return lambda value: "" if math.isnan(value) else f"{value:{form}}".replace("-", "−")
 
 
 def number(value: float) -> str:
-    """Three decimals where they suit, and otherwise three significant digits."""
-    if math.isnan(value):
-        return ""
-    plain = value == 0 or 0.01 <= abs(value) < 100
-    text = (
-        f"{value:.3f}" if plain else f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
-    )
-    return text.replace("-", "−")
+    return digits(value)(value)
 
 
-def column_format(values: Floats) -> Callable[[float], str]:
-    """One number of decimals for a whole column, where its scale allows."""
-    sizes = np.abs(values[~np.isnan(values)])
-    if len(sizes) and 0.05 <= sizes.max() < 1000:
-        return lambda value: f"{value:.3f}".replace("-", "−")
-    return number
+def percent(share: float, sign: str = "") -> str:
+    return f"{share:{sign}z.1%}".replace("-", "−")
+
+
+def margin(share: float) -> str:
+    return percent(abs(share)) if abs(share) >= 0.0005 else "under 0.1%"
+
+
+def measure(loss: str) -> str:
+    """What the size of the errors is called."""
+    return {"squared": "RMSE", "absolute": "MAE"}.get(loss, "mean loss")
+
+
+def span(first: str, last: str) -> str:
+    return last if first == last else f"{first} to {last}"
 
 
 def ahead(horizon: int, frequency: Frequency) -> str:
@@ -49,3 +72,16 @@ def release_name(release: str) -> str:
 
 def sample_name(sample: str) -> str:
     return "the whole sample" if sample == "all" else f"sample {sample}"
+
+
+def wrapped(text: str, lead: str = "") -> list[str]:
+    """For a terminal."""
+    unbroken = re.sub(r"\bp ([=<]) ", "p\0\\1\0", text)
+    lines = textwrap.wrap(
+        unbroken,
+        WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_on_hyphens=False,
+    )
+    return [line.replace("\0", " ") for line in lines]

@@ -1,21 +1,22 @@
-"""The parquet files that jobs pass to each other: a cache, rebuilt whenever rtdsm changes."""
+"""The files that jobs pass to each other: a cache, rebuilt whenever rtdsm changes."""
 
+import io
 import json
+import zipfile
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rtdsm.archive import snapshot
-from rtdsm.archive.store import Arrival
 from rtdsm.forecasting.forecasts import ARRAYS, Forecasts
 from rtdsm.forecasting.information import Information
 from rtdsm.storage import write_atomically
-from rtdsm.vintages.calendar import Frequency
+from rtdsm.vintages.calendar import Floats, Frequency
 from rtdsm.vintages.panel import Calendar, Edge, FirstEstimates, Panel
 
 _ABOUT = b"about"
@@ -26,22 +27,13 @@ _WHOLE, _PARTIAL = "whole periods of ", "partial periods of "
 def _write(path: Path, table: Any, about: object) -> None:
     metadata = {**(table.schema.metadata or {}), _ABOUT: json.dumps(about)}
     sink = pa.BufferOutputStream()
-    pq.write_table(table.replace_schema_metadata(metadata), sink)
+    pq.write_table(table.replace_schema_metadata(metadata), sink, use_dictionary=False)
     write_atomically(path, bytes(sink.getvalue()))
 
 
 def _read(path: Path, columns: list[str] | None = None) -> tuple[Any, Any]:
     file = pq.ParquetFile(path)
     return file.read(columns, use_threads=False), json.loads(file.schema_arrow.metadata[_ABOUT])
-
-
-def write_arrival(path: Path, arrival: Arrival) -> None:
-    table = pq.ParquetFile(pa.BufferReader(snapshot.encode(arrival.matrix))).read()
-    _write(path, table, [arrival.location, arrival.raw, arrival.notes])
-
-
-def read_arrival(path: Path) -> Arrival:
-    return Arrival(snapshot.decode(path.read_bytes(), path), *_read(path, [])[1])
 
 
 def write_panel(path: Path, panel: Panel) -> None:
@@ -52,11 +44,11 @@ def write_panel(path: Path, panel: Panel) -> None:
     for name, edge in panel.edges.items():
         columns |= {_WHOLE + name: [edge.whole.ravel()], _PARTIAL + name: [edge.partial.ravel()]}
     lags = {name: edge.data_lag for name, edge in panel.edges.items()}
-    _write(path, pa.table(columns), [asdict(panel.calendar), days, lags])
+    _write(path, pa.table(columns), [asdict(panel.calendar), days, lags, panel.first_real])
 
 
 def read_panel(path: Path, series: Collection[str]) -> Panel:
-    about, days, lags = _read(path, [])[1]
+    about, days, lags, first_real = _read(path, [])[1]
     day = about["day"] if isinstance(about["day"], str) else tuple(about["day"])
     calendar = Calendar(**about | {"frequency": Frequency(about["frequency"]), "day": day})
     scored = [name for name in days if name in series]
@@ -74,7 +66,7 @@ def read_panel(path: Path, series: Collection[str]) -> Panel:
         both = _read(path, [_WHOLE + name, _PARTIAL + name])[0].columns
         parts = (np.asarray(one[0].values).reshape(len(calendar.vintages), -1) for one in both)
         edges[name] = Edge(lags[name], *parts)
-    return Panel(calendar, {name: arrays[name] for name in series}, first, edges)
+    return Panel(calendar, {name: arrays[name] for name in series}, first, edges, first_real)
 
 
 def write_forecasts(path: Path, made: Mapping[tuple[int, Information], Forecasts]) -> None:
@@ -98,3 +90,36 @@ def read_forecasts(path: Path) -> dict[tuple[int, Information], Forecasts]:
             horizon, **arrays, notes=dict(notes), skipped=dict(skipped)
         )
     return made
+
+
+def write_bundle(path: Path, files: Mapping[str, bytes]) -> None:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as bundle:
+        for name, content in files.items():
+            bundle.writestr(zipfile.ZipInfo(name), content)  # Undated, so that it repeats.
+    write_atomically(path, buffer.getvalue())
+
+
+def read_bundle(path: Path) -> dict[str, bytes]:
+    with zipfile.ZipFile(path) as bundle:
+        return {name: bundle.read(name) for name in bundle.namelist()}
+
+
+def write_compared(
+    path: Path, tables: Mapping[str, pd.DataFrame], placebos: Mapping[str, Floats]
+) -> None:
+    files = {f"{name}.parquet": table.to_parquet(index=False) for name, table in tables.items()}
+    write_bundle(path, files | {key: values.tobytes() for key, values in placebos.items()})
+
+
+def read_compared(path: Path) -> dict[str, pd.DataFrame]:
+    return {
+        name.removesuffix(".parquet"): pd.read_parquet(io.BytesIO(content))
+        for name, content in read_bundle(path).items()
+        if name.endswith(".parquet")
+    }
+
+
+def read_placebos(path: Path) -> dict[str, Floats]:
+    files = read_bundle(path).items()
+    return {key: np.frombuffer(content) for key, content in files if not key.endswith(".parquet")}

@@ -9,9 +9,10 @@ import os
 import runpy
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from multiprocessing import forkserver
+from multiprocessing import connection, forkserver
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,10 @@ from typing import Any
 _FORKS = sys.platform == "linux"
 # Every core has a job. Snakemake sets these for the processes that it starts.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# glibc would hand each large array back to the system, and then fault its pages in again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+# Starting a process polls all the others, and only one thread can read an exit status.
+_POLLING = threading.Lock()
 _BOOTSTRAP = ["snakemake.iocontainers", "snakemake.logging", "scipy.special", "scipy.linalg"]
 
 
@@ -29,7 +34,7 @@ def warm_up(modules: Sequence[str]) -> None:
     forkserver.set_forkserver_preload([*_BOOTSTRAP, *modules])
     own = dict(os.environ)
     # A file in the working directory must not pass for one of the modules.
-    os.environ.update(_ONE_THREAD, PYTHONSAFEPATH="1")
+    os.environ.update(_ONE_THREAD | _KEEP_MEMORY, PYTHONSAFEPATH="1")
     with suppress(OSError):
         forkserver.ensure_running()
     os.environ.clear()
@@ -58,10 +63,13 @@ def forking(log: Path | None) -> Iterator[None]:
 def _ran_in_fork(script: str, log: Path | None) -> bool:
     process = multiprocessing.get_context("forkserver").Process(target=_run, args=(script, log))
     try:
-        process.start()
+        with _POLLING:
+            process.start()
     except (OSError, EOFError):  # As where the server cannot make its socket.
         return False
-    process.join()
+    connection.wait([process.sentinel])
+    with _POLLING:
+        process.join()
     if process.exitcode:
         raise subprocess.CalledProcessError(process.exitcode, script)
     return True

@@ -3,12 +3,12 @@
 import json
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from rtdsm.errors import RtdsmError, disk_errors
 from rtdsm.storage import write_atomically
@@ -16,13 +16,33 @@ from rtdsm.storage import write_atomically
 _FAILURE = ".failure.json"
 
 
+class Settings(TypedDict, total=False):
+    """A job's parameters. They travel as JSON text, and a change in it reruns the job."""
+
+    study: dict[str, Any]  # As much of it as the job needs.
+    code: dict[str, str]
+    study_name: str
+    name: str  # Of a source.
+    recipe: dict[str, Any]
+    scored: list[str]
+    model: str
+    benchmarks: Sequence[str]
+    models: Sequence[str]
+    warnings: list[str]
+    lock: dict[str, Any] | None
+    request: dict[str, Any]  # Of a simulation.
+
+
 @dataclass(frozen=True)
 class Job:
     snakemake: Any
 
     @cached_property
-    def settings(self) -> dict[str, Any]:
-        return dict(json.loads(self.snakemake.params.settings))
+    def settings(self) -> Settings:
+        return cast(Settings, json.loads(self.snakemake.params.settings))
+
+    def wildcard(self, name: str) -> str:
+        return str(self.snakemake.wildcards[name])
 
     def input(self, name: str) -> Path:
         return Path(self.snakemake.input[name])

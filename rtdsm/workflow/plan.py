@@ -9,21 +9,23 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from rtdsm.errors import InputError
 from rtdsm.study.schema import forecasts_key
 from rtdsm.text import slug
 from rtdsm.workflow import bundled
+from rtdsm.workflow.job import Settings
 from rtdsm.workflow.software import software
 from rtdsm.workflow.workspace import Workspace
 
 CONTEXTS = "_rtdsm_studies"
 _TEST_KEYS = ("releases", "samples", "tests", "seed")
-_CALENDAR_KEYS = "frequency series origins origin_day data_lag lag_outcomes last_vintage".split()
+_CALENDAR_KEYS = """frequency series origins origin_day data_lag lag_outcomes last_vintage
+    pseudo_vintages""".split()
 
 
-def job_settings(**settings: object) -> str:
+def job_settings(**settings: Unpack[Settings]) -> str:
     return json.dumps({**settings, "software": software()})
 
 
@@ -107,9 +109,6 @@ class Plan:
             for first, second in self.workspace.study.contests
         }
 
-    def fetched(self, source: str) -> str:
-        return f"{self.results}/cache/fetched/{source}.parquet"
-
     def pointer(self, source: str) -> str:
         return f"{self.results}/cache/snapshots/{source}.json"
 
@@ -130,22 +129,30 @@ class Plan:
         ]
 
     def members(self, model: str) -> list[str]:
-        return self.forecasts(self.workspace.study.models[self.models[model]].of or ())
+        return self.forecasts(self.workspace.study.with_members([self.models[model]])[:-1])
 
     def shares(self, model: str) -> list[str]:
         """The outputs of the jobs that share a slow model's origins."""
         jobs = self.workspace.study.models[self.models[model]].jobs
         return [f"{self.results}/cache/shares/{model}/{n}.parquet" for n in range(jobs) if jobs > 1]
 
-    def forecast_file(self, model: str) -> list[str]:
-        name = self.models[model]
-        return self.pointers(
-            [forecasts_key(name)] if self.workspace.study.models[name].forecasts else []
-        )
+    def forecast_files(self, model: str) -> list[str]:
+        study = self.workspace.study
+        names = study.with_members([self.models[model]])
+        return self.pointers(forecasts_key(name) for name in names if study.models[name].forecasts)
 
     def contenders(self, comparison: str) -> list[str]:
         benchmarks, models = self.comparisons[comparison]
         return self.forecasts([*benchmarks, *models])
+
+    def compared(self, comparison: str) -> str:
+        return f"{self.results}/cache/compared/{comparison}.zip"
+
+    def pairs_in(self, comparison: str) -> list[str]:
+        """A set takes its pairs' placebos, so as not to draw them again."""
+        benchmarks, models = self.comparisons[comparison]
+        pairs = [slug(benchmark, "", model) for benchmark in benchmarks for model in models]
+        return [self.compared(pair) for pair in pairs if pair != comparison]
 
     def drop_stale_pointers(self, placed: Callable[[str], str] = str) -> None:
         """The archive is never a declared input or output, so Snakemake cannot see it move.
@@ -159,11 +166,10 @@ class Plan:
                 continue
             if json.loads(pointer.read_bytes() or b"{}").get("entry") != wanted.get(name, ""):
                 pointer.unlink()
-                (self.workspace.folder / placed(self.fetched(source))).unlink(missing_ok=True)
 
     def source_settings(self, source: str) -> str:
         study, name = self.workspace.study, self.sources[source]
-        return job_settings(study=study.name, name=name, recipe=study.sources[name].recipe())
+        return job_settings(study_name=study.name, name=name, recipe=study.sources[name].recipe())
 
     def origin_settings(self) -> str:
         whole = self.workspace.study.resolved()
@@ -174,13 +180,18 @@ class Plan:
         )
 
     def _code(self, names: Iterable[str]) -> dict[str, str]:
-        files = (self.workspace.study.models[name].code_file for name in names)
+        files = (
+            self.workspace.study.models[name].code_file
+            for name in self.workspace.study.with_members(names)
+        )
         return {file: self.workspace.code[file] for file in files if file}
 
     def forecast_settings(self, model: str, share: str | None = None) -> str:
         name, study = self.models[model], self.workspace.study
         return job_settings(
-            study=study.part([name]), model=name, code=self._code([name]), share=share
+            study=study.part([name], keys=[] if share else ["changes"]),
+            model=name,
+            code=self._code([name]),
         )
 
     def comparison_settings(self, comparison: str) -> str:
@@ -197,12 +208,11 @@ class Plan:
         return job_settings(study={key: value for key, value in part.items() if key not in unused})
 
     def study_settings(self) -> str:
-        return job_settings(study=self.workspace.study.resolved())
+        return job_settings(study=self.workspace.study.resolved(), code=self.workspace.code)
 
     def report_settings(self) -> str:
-        study, code = self.workspace.study.resolved(), self.workspace.code
-        return job_settings(study=study, warnings=self.older_copies, code=code)
+        return job_settings(study=self.workspace.study.resolved(), warnings=self.older_copies)
 
     def run_settings(self) -> str:
         study, lock, code = self.workspace.study, self.workspace.lock, self.workspace.code
-        return job_settings(study=study.resolved(), lock=lock and lock.content, code=code)
+        return job_settings(study=study.resolved(), lock=lock.content if lock else None, code=code)

@@ -1,15 +1,22 @@
 """The workflow's jobs from snapshots to result tables."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
 
-from rtdsm.account import since as account
+from rtdsm.account.reproduction import reproduction
+from rtdsm.account.runs import Run
+from rtdsm.account.since import since
 from rtdsm.analysis import origins, tables
+from rtdsm.analysis.changes import change_table
 from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.frames import labelled
+from rtdsm.analysis.reporting import describe
+from rtdsm.analysis.results import OF_FORECASTS
+from rtdsm.analysis.revisions import revision_table
 from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.archive.runs import LOCK_FILE, record_run
 from rtdsm.archive.store import Archive
@@ -20,36 +27,40 @@ from rtdsm.study.schema import Study
 from rtdsm.vintages.matrix import Matrix
 from rtdsm.workflow import artifacts
 from rtdsm.workflow.job import Job
+from rtdsm.workflow.software import software
 from rtdsm.workflow.workspace import lock_content
 
 
 def build_origins(job: Job) -> None:
-    study = Study.of(job.settings["study"])
-    data = _data(job)
+    study, data = Study.of(job.settings["study"]), _data(job)
     panel = origins.build_panel(study, data, job.settings["scored"])
     artifacts.write_panel(job.output("panel"), panel)
+    artifacts.write_panel(job.output("hindsight"), origins.hindsight_panel(study, data, panel))
     save_parquet(origins.origin_table(study, data, panel), job.output("origins"))
 
 
 def make_forecasts(job: Job) -> None:
+    name, study = job.settings["model"], Study.of(job.settings["study"])
+    analysis = open_analysis(job, study.with_members([name])[:-1])
     if shares := list(map(artifacts.read_forecasts, job.inputs("shares"))):
-        joined = {key: Forecasts.joined([one[key] for one in shares]) for key in shares[0]}
-        artifacts.write_forecasts(job.output("forecasts"), joined)
-    else:
-        _forecast(job, slice(None))
+        for key in shares[0]:
+            analysis.made[(name, *key)] = Forecasts.joined([one[key] for one in shares])
+    _forecast(job, analysis)
+    hindsight = artifacts.read_panel(job.input("hindsight"), study.series)
+    save_parquet(change_table(analysis, hindsight, [name]), job.output("changes"))
 
 
 def share_forecasts(job: Job) -> None:
     """Every n-th origin, so that each job has as many long histories as short ones."""
-    jobs = job.settings["study"]["models"][job.settings["model"]]["jobs"]
-    _forecast(job, slice(int(job.settings["share"]), None, jobs))
+    analysis = open_analysis(job)
+    jobs = analysis.study.models[job.settings["model"]].jobs
+    _forecast(job, replace(analysis, share=slice(int(job.wildcard("share")), None, jobs)))
 
 
-def _forecast(job: Job, share: slice) -> None:
+def _forecast(job: Job, analysis: Analysis) -> None:
     name = job.settings["model"]
-    members = job.settings["study"]["models"][name]["of"] or ()
-    analysis = replace(open_analysis(job, members), share=share)
     analysis.forecast_with_final(name)
+    analysis.forecast_earlier(name)
     made = {
         (horizon, information): forecasts
         for (model, horizon, information), forecasts in analysis.made.items()
@@ -61,28 +72,36 @@ def _forecast(job: Job, share: slice) -> None:
 def compare_models(job: Job) -> None:
     benchmarks, models = job.settings["benchmarks"], job.settings["models"]
     analysis = open_analysis(job, [*benchmarks, *models])
-    for name, table in tables.comparison_tables(analysis.compare(benchmarks, models)).items():
-        save_parquet(table, job.output(name))
+    for path in job.inputs("pairs"):
+        analysis.placebos.update(artifacts.read_placebos(path))
+    found = tables.comparison_tables(analysis.compare(benchmarks, models))
+    artifacts.write_compared(job.output("compared"), found, analysis.placebos)
+
+
+def evaluate_forecasts(job: Job) -> None:
+    analysis = open_analysis(job, list(job.settings["study"]["models"]))
+    _save(job, analysis.study, {name: make(analysis) for name, make in OF_FORECASTS.items()})
+    about = describe(analysis, snapshot_entries(job, "data"), software())
+    write_atomically(job.output("about"), readable_json(asdict(about)))
 
 
 def measure_revisions(job: Job) -> None:
-    save_parquet(tables.revision_table(open_analysis(job)), job.output("revisions"))
+    save_parquet(revision_table(open_analysis(job)), job.output("revisions"))
 
 
 def collect_tables(job: Job) -> None:
-    analysis = open_analysis(job, list(job.settings["study"]["models"]))
-    names = ("tests", "omega", "not_run")
-    compared = [
-        dict(zip(names, map(pd.read_parquet, paths), strict=True))
-        for paths in zip(*map(job.inputs, names), strict=True)
-    ]
-    collected = tables.study_tables(analysis, compared)
+    study = Study.of(job.settings["study"])
+    collected = tables.joined(list(map(artifacts.read_compared, job.inputs("compared"))))
+    changes = pd.concat(map(pd.read_parquet, job.inputs("changes")), ignore_index=True)
+    _save(job, study, collected | {"forecast_changes": changes})
     for name in ("origins", "revisions"):
-        collected[name] = tables.labelled(
-            pd.read_parquet(job.input(name)), analysis.study, forecast_based=False
-        )
-    for name, table in collected.items():
+        table = labelled(pd.read_parquet(job.input(name)), study, forecast_based=False)
         save_table(table, job.output(name))
+
+
+def _save(job: Job, study: Study, found: Mapping[str, pd.DataFrame]) -> None:
+    for name, table in found.items():
+        save_table(labelled(table, study), job.output(name))
 
 
 def record_results(job: Job) -> None:
@@ -90,14 +109,13 @@ def record_results(job: Job) -> None:
     archive, study = Archive.of(Path.cwd()), Study.of(job.settings["study"])
     snapshots = {name: entry["snapshot"] for name, entry in snapshot_entries(job).items()}
     lock = lock_content(study, snapshots, job.settings["code"])
-    files = {path.name: path.read_bytes() for path in job.inputs("kept")} | {
-        LOCK_FILE: readable_json(lock)
-    }
+    files = {path.name: path.read_bytes() for path in job.inputs("kept")}
+    files[LOCK_FILE] = readable_json(lock)
     if wanted := job.settings["lock"]:
-        told = account.reproduction(archive, wanted, lock, files)
+        told = reproduction(archive, wanted, lock, files)
     else:
         run, before = record_run(archive, study.name, snapshots, files)
-        told = account.since(archive, before, run)
+        told = since(Run(archive, before) if before else None, Run(archive, run))
     write_atomically(job.output("lock"), files[LOCK_FILE])
     write_atomically(job.output("account"), readable_json(asdict(told)))
 

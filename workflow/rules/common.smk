@@ -11,6 +11,10 @@ def tables(*names):
     return {name: f"{RESULTS}/{name}.parquet" for name in names}
 
 
+def listed(*names):
+    return report([f"{RESULTS}/{name}.csv" for name in names], category="Tables")
+
+
 # A module leaves these hooks to the workflow that uses it.
 if not IN_MODULE:
 

@@ -1,7 +1,7 @@
 rule fetch_series:
-    """Get one series: from the archive, from --data-dir or from its publisher."""
+    """Archive one series, unless it is there. Snakemake may delete any output, so only a pointer is one."""
     output:
-        series=plan.fetched("{source}"),
+        pointer=plan.pointer("{source}"),
     log:
         f"{LOGS}/fetch_series/{{source}}.log",
     localrule: True
@@ -12,21 +12,3 @@ rule fetch_series:
         settings=lambda wildcards: plan.source_settings(wildcards.source),
     script:
         "../scripts/fetch_series.py"
-
-
-rule store_snapshot:
-    """Archive it. Snakemake may delete any output, so only a pointer to the archive is one."""
-    input:
-        series=plan.fetched("{source}"),
-    output:
-        pointer=plan.pointer("{source}"),
-    log:
-        f"{LOGS}/store_snapshot/{{source}}.log",
-    localrule: True
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        settings=lambda wildcards: plan.source_settings(wildcards.source),
-    script:
-        "../scripts/store_snapshot.py"

@@ -4,6 +4,7 @@ rule build_origins:
         data=plan.series_pointers(),
     output:
         panel=f"{CACHE}/panel.parquet",
+        hindsight=f"{CACHE}/hindsight.parquet",
         origins=f"{CACHE}/origins.parquet",
     log:
         f"{LOGS}/build_origins.log",
@@ -34,14 +35,16 @@ rule share_forecasts:
 
 
 rule make_forecasts:
-    """One model, at every horizon and origin."""
+    """One model, at every horizon and origin, and why its newest forecasts moved."""
     input:
         panel=rules.build_origins.output.panel,
+        hindsight=rules.build_origins.output.hindsight,
         forecasts=lambda wildcards: plan.members(wildcards.model),
         shares=lambda wildcards: plan.shares(wildcards.model),
-        data=lambda wildcards: plan.forecast_file(wildcards.model),
+        data=lambda wildcards: plan.forecast_files(wildcards.model),
     output:
         forecasts=plan.forecast("{model}"),
+        changes=f"{CACHE}/changes/{{model}}.parquet",
     log:
         f"{LOGS}/make_forecasts/{{model}}.log",
     resources:

@@ -1,20 +1,22 @@
-SHOWN = ["tests", "forecasts", "revisions", "not_run", "skipped", "accuracy", "origins"]
-TABLES = [*SHOWN, "omega"]
+COLLECTED = "tests omega not_run across_horizons origins revisions forecast_changes".split()
+KEPT = ["tests", "forecasts", "outlook", "forecast_changes"]
+CONTENT = {
+    "panel": rules.build_origins.output.panel,
+    "about": rules.evaluate_forecasts.output.about,
+    "tables": [path for name, path in tables(*OF_FORECASTS, *COLLECTED).items() if name != "omega"],
+}
 
 
 rule collect_tables:
-    """Gather the result tables, as parquet and CSV."""
+    """Gather the jobs' tables, as parquet and CSV."""
     input:
-        panel=rules.build_origins.output.panel,
         origins=rules.build_origins.output.origins,
         revisions=rules.measure_revisions.output.revisions,
-        forecasts=plan.forecasts(),
-        tests=expand(rules.compare_models.output.tests, comparison=plan.comparisons),
-        omega=expand(rules.compare_models.output.omega, comparison=plan.comparisons),
-        not_run=expand(rules.compare_models.output.not_run, comparison=plan.comparisons),
+        changes=expand(rules.make_forecasts.output.changes, model=plan.models),
+        compared=list(map(plan.compared, plan.comparisons)),
     output:
-        report(expand(f"{RESULTS}/{{table}}.csv", table=TABLES), category="Tables"),
-        **tables(*TABLES),
+        listed(*COLLECTED),
+        **tables(*COLLECTED),
     log:
         f"{LOGS}/collect_tables.log",
     resources:
@@ -30,7 +32,7 @@ rule record_results:
     """Write the lock file, keep the run in the archive, and work out what changed."""
     input:
         snapshots=plan.pointers(),
-        kept=[f"{RESULTS}/tests.csv", *tables("tests", "forecasts").values()],
+        kept=[f"{RESULTS}/tests.csv", *tables(*KEPT).values()],
     output:
         lock=report(f"{RESULTS}/study.lock.json", category="Audit trail"),
         account=f"{CACHE}/account.json",
@@ -46,18 +48,33 @@ rule record_results:
         "../scripts/record_results.py"
 
 
+rule draw_timelines:
+    """One horizon's figures, for each release and sample."""
+    input:
+        **CONTENT,
+    output:
+        charts=f"{CACHE}/timelines/{{horizon}}.zip",
+    log:
+        f"{LOGS}/draw_timelines/{{horizon}}.log",
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        settings=lambda wildcards: plan.report_settings(),
+    script:
+        "../scripts/draw_timelines.py"
+
+
 rule write_report:
     """The page, and each of its figures as a file."""
     input:
-        panel=rules.build_origins.output.panel,
-        forecasts=plan.forecasts(),
-        tables=tables(*SHOWN).values(),
-        data=plan.pointers(),
+        **CONTENT,
+        timelines=expand(rules.draw_timelines.output, horizon=plan.workspace.study.horizons),
         account=rules.record_results.output.account,
     output:
         report=report(f"{RESULTS}/report.html", category="Report"),
         figures=directory(f"{RESULTS}/figures"),
-        summary=f"{CACHE}/summary.txt",
+        screens=f"{CACHE}/screens.json",
     log:
         f"{LOGS}/write_report.log",
     resources:
@@ -72,11 +89,7 @@ rule write_report:
 rule export_tables:
     """Each table as CSV and LaTeX, and the forecasts for the Bank of England's package."""
     input:
-        panel=rules.build_origins.output.panel,
-        forecasts=plan.forecasts(),
-        tables=tables(*SHOWN).values(),
-        data=plan.pointers(),
-        account=rules.record_results.output.account,
+        **CONTENT,
     output:
         exports=directory(f"{RESULTS}/exports"),
     log:
@@ -94,6 +107,7 @@ TARGETS = [
     rules.write_report.output,
     rules.export_tables.output,
     rules.collect_tables.output,
+    rules.evaluate_forecasts.output,
     rules.record_results.output,
     plan.pointers(),
 ]

@@ -1,12 +1,14 @@
+OF_FORECASTS = "forecasts skipped accuracy rationality confidence_set coverage outlook".split()
+
+
 rule compare_models:
     """Estimate the variances and run the valid tests, for one pair or one set of models."""
     input:
         panel=rules.build_origins.output.panel,
         forecasts=lambda wildcards: plan.contenders(wildcards.comparison),
+        pairs=lambda wildcards: plan.pairs_in(wildcards.comparison),
     output:
-        tests=f"{CACHE}/tests/{{comparison}}.parquet",
-        omega=f"{CACHE}/omega/{{comparison}}.parquet",
-        not_run=f"{CACHE}/not_run/{{comparison}}.parquet",
+        compared=plan.compared("{comparison}"),
     log:
         f"{LOGS}/compare_models/{{comparison}}.log",
     resources:
@@ -16,6 +18,27 @@ rule compare_models:
         settings=lambda wildcards: plan.comparison_settings(wildcards.comparison),
     script:
         "../scripts/compare_models.py"
+
+
+rule evaluate_forecasts:
+    """Rationality, the confidence set and intervals: all that needs no comparison."""
+    input:
+        panel=rules.build_origins.output.panel,
+        forecasts=plan.forecasts(),
+        data=plan.pointers(),
+    output:
+        listed(*OF_FORECASTS),
+        **tables(*OF_FORECASTS),
+        about=f"{CACHE}/about.json",
+    log:
+        f"{LOGS}/evaluate_forecasts.log",
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    params:
+        settings=lambda wildcards: plan.study_settings(),
+    script:
+        "../scripts/evaluate_forecasts.py"
 
 
 rule measure_revisions:

@@ -8,7 +8,7 @@ if (controls) {
     for (const panel of panels) {
       panel.hidden = selects.some(({ name, value }) => name in panel.dataset && panel.dataset[name] !== value);
     }
-    const { view } = panels.find((panel) => !panel.hidden).dataset;
+    const view = document.querySelector("[data-view]:not([hidden])")?.dataset.view;
     for (const cell of cells) cell.classList.toggle("chosen", cell.dataset.choose === view);
   };
   for (const cell of cells) {

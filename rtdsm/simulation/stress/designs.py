@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from rtdsm.simulation.design import STRESS as PAPER
-from rtdsm.simulation.experiment import autoregression, diagonal
 from rtdsm.simulation.papers import real_time
 from rtdsm.simulation.process import News, Noise, Process, Revision
-from rtdsm.simulation.stress import twists
+from rtdsm.simulation.stress import evaluation, twists
+from rtdsm.simulation.stress.processes import independent, model
 from rtdsm.simulation.stress.trial import Trial
 from rtdsm.vintages.calendar import Frequency
 
@@ -22,8 +22,9 @@ TABLES = {
     5: "Sets of models",
     6: "Power, with the nulls that adjust it for size",
     7: "An outlier that predictor and target share",
+    **evaluation.TABLES,
 }
-SIZE_TABLES = (1, 2, 3, 4, 5)
+SIZE_TABLES = (1, 2, 3, 4, 5, *evaluation.TABLES)
 
 _NOISE = Noise({4: {"y": Revision(noise=0.7)}})  # On the newest four values.
 _NEWS = News(share=0.3, age=4)
@@ -38,25 +39,16 @@ _RIVALS_IN_POWER = """scaled_revision_bootstrap revision_bootstrap realtime_nest
     mse_f mse_t enc_new enc_t""".split()
 
 
-def _model(keys: Mapping[str, Any] | None = None, /, **regressors: int) -> dict[str, Any]:
-    return {"regressors": regressors, **(keys or {})}
-
-
-def _roots(**roots: float) -> Process:
-    """Independent first-order autoregressions."""
-    equations = {name: autoregression(name, root) for name, root in roots.items()}
-    return Process(equations, diagonal(*[1.0] * len(roots)))
-
-
 def _with(process: Process, name: str, terms: Mapping[tuple[str, int], float]) -> Process:
     return replace(
         process, equations={**process.equations, name: {**process.equations[name], **terms}}
     )
 
 
-_PERSISTENT = _roots(y=0.8, x=0.95)
+_PERSISTENT = independent(y=0.8, x=0.95)
 _BREAK = replace(
-    _roots(y=0.5, x=0.95), after_break=replace(_roots(y=0.5, x=0.95), intercepts={"y": 1.0})
+    independent(y=0.5, x=0.95),
+    after_break=replace(independent(y=0.5, x=0.95), intercepts={"y": 1.0}),
 )
 _BASE = Trial(
     paper=PAPER,
@@ -67,7 +59,7 @@ _BASE = Trial(
     draws=2000,
     shard=500,
     process=_PERSISTENT,
-    models={"small": _model(y=1), "large": _model(y=1, x=1)},
+    models={"small": model(y=1), "large": model(y=1, x=1)},
     revisions=_NOISE,
     without=_RECORDS,
 )
@@ -82,18 +74,18 @@ def _no_content() -> Iterator[Trial]:
     yield replace(
         _BASE,
         design="three predictors",
-        process=_roots(y=0.8, x=0.95, x2=0.95, x3=0.95),
-        models=_pair(_model(y=1), _model(y=1, x=1, x2=1, x3=1)),
+        process=independent(y=0.8, x=0.95, x2=0.95, x3=0.95),
+        models=_pair(model(y=1), model(y=1, x=1, x2=1, x3=1)),
         cells=[(80, 160)],
     )
-    means = _pair(_model(), _model(x=1))
+    means = _pair(model(), model(x=1))
     yield replace(
-        _BASE, design="the benchmark is a mean", process=_roots(y=0.7, x=0.95), models=means
+        _BASE, design="the benchmark is a mean", process=independent(y=0.7, x=0.95), models=means
     )
     yield replace(
         _BASE,
         design="root 0.99, shocks correlated -0.9",
-        process=replace(_roots(y=0.0, x=0.99), covariance=[[1, -0.9], [-0.9, 1]]),
+        process=replace(independent(y=0.0, x=0.99), covariance=[[1, -0.9], [-0.9, 1]]),
         models=means,
         revisions=None,
     )
@@ -109,20 +101,20 @@ def _no_content() -> Iterator[Trial]:
     paper = replace(
         _BASE,
         process=real_time.nested(),
-        models=_pair(_model(y=2), _model(y=2, x=1)),
+        models=_pair(model(y=2), model(y=2, x=1)),
         revisions=real_time.two_revisions(["x"]),
     )
     yield replace(paper, design="the 2007 paper's, rolling", keys={"estimation": _ROLLING})
     yield replace(_BASE, design="a break in the mean", process=_BREAK)
     yield replace(_BASE, design="stochastic volatility", twist=twists.Volatile((0.8, 0.95)))
     yield replace(_BASE, design="a skewed predictor", twist=twists.skewed_predictor)
-    feedback = _with(_roots(y=0.7, x=0.9), "x", {("y", 1): 0.3})
+    feedback = _with(independent(y=0.7, x=0.9), "x", {("y", 1): 0.3})
     yield replace(_BASE, design="four steps, feedback", process=feedback, horizon=4)
     yield replace(
         _BASE,
         design="four steps, average change",
-        process=_roots(y=0.95, x=0.95),
-        models=_pair(_model(dy=2), _model(dy=2, x=1)),
+        process=independent(y=0.95, x=0.95),
+        models=_pair(model(dy=2), model(dy=2, x=1)),
         keys={
             "variables": {"dy": "diff(y)"},
             "target": {"variable": "y", "form": "average_change"},
@@ -132,60 +124,62 @@ def _no_content() -> Iterator[Trial]:
     yield replace(
         _BASE,
         design="a predictor revised by news",
-        process=_roots(y=0.8, x=0.8),
+        process=independent(y=0.8, x=0.8),
         revisions=News(0.6, 8),
     )
     gap = replace(
         _BASE,
         design="a real-time Hodrick-Prescott gap",
-        process=_roots(y=0.8, x=0.4),
+        process=independent(y=0.8, x=0.4),
         twist=twists.trending_predictor,
-        models=_pair(_model(y=1), _model(y=1, gap=1)),
+        models=_pair(model(y=1), model(y=1, gap=1)),
         keys={"variables": {"gap": "hp_cycle(x, 1600)"}},
     )
     yield gap
-    related = replace(_roots(y=0.5, x=0.3), covariance=[[1, 0.5], [0.5, 1]])
+    related = replace(independent(y=0.5, x=0.3), covariance=[[1, 0.5], [0.5, 1]])
     yield replace(gap, design="that gap, correlated shocks, four steps", process=related, horizon=4)
 
 
 def _other_models() -> Iterator[Trial]:
     base = replace(_BASE, table=2)
-    related = _with(_with(_roots(y=0.6, x=0.85, z=0.9), "y", {("z", 1): 0.3}), "x", {("z", 1): 0.3})
+    related = _with(
+        _with(independent(y=0.6, x=0.85, z=0.9), "y", {("z", 1): 0.3}), "x", {("z", 1): 0.3}
+    )
     yield replace(
         base,
         design="the benchmark has a predictor",
         process=replace(related, covariance=[[1, 0, 0], [0, 1, 0.6], [0, 0.6, 1]]),
-        models=_pair(_model(y=1, z=1), _model(y=1, z=1, x=1)),
+        models=_pair(model(y=1, z=1), model(y=1, z=1, x=1)),
     )
-    yield replace(base, design="four lags", models=_pair(_model(y=4), _model(y=4, x=4)))
+    yield replace(base, design="four lags", models=_pair(model(y=4), model(y=4, x=4)))
     yield replace(
         base,
         design="the model splits the target into parts",
-        models=_pair(_model(y=1), _model(rest=1, x=1)),
+        models=_pair(model(y=1), model(rest=1, x=1)),
         keys={"variables": {"rest": "y - x"}},
     )
     yield replace(
         base,
         design="one predictor nearly repeats the other's lag, as in a bridge",
-        process=_with(_roots(y=0.4, x=0.5, x2=0.0), "x2", {("x", 1): 3.0}),
-        models=_pair(_model(y=1), _model(y=1, x=1, x2=1)),
+        process=_with(independent(y=0.4, x=0.5, x2=0.0), "x2", {("x", 1): 3.0}),
+        models=_pair(model(y=1), model(y=1, x=1, x2=1)),
     )
     for criterion in ("aic", "var_bic"):
         choice = {"select_lags": criterion}
-        models = _pair(_model(choice, y=4), _model(choice, y=4, x=4))
+        models = _pair(model(choice, y=4), model(choice, y=4, x=4))
         yield replace(base, design=f"lags chosen by {criterion}", models=models)
-    bounded = _model({"bounds": [-1.5, None]}, y=1, x=1)
-    yield replace(base, design="bounds", models=_pair(_model(y=1), bounded), only=["placebo"])
+    bounded = model({"bounds": [-1.5, None]}, y=1, x=1)
+    yield replace(base, design="bounds", models=_pair(model(y=1), bounded), only=["placebo"])
     yield replace(
         base,
         design="a combination",
-        process=_roots(y=0.8, x=0.95, x2=0.9, x3=0.5),
-        models=_pair(_model(y=1), {"combine": "median", "of": ["a", "b", "c"]})
-        | {name: _model(y=1, **{x: 1}) for name, x in zip("abc", ["x", "x2", "x3"], strict=True)},
+        process=independent(y=0.8, x=0.95, x2=0.9, x3=0.5),
+        models=_pair(model(y=1), {"combine": "median", "of": ["a", "b", "c"]})
+        | {name: model(y=1, **{x: 1}) for name, x in zip("abc", ["x", "x2", "x3"], strict=True)},
         members=3,
     )
     yield replace(base, design="a fixed window", keys={"estimation": {"scheme": "fixed"}})
-    rolling_model = _pair(_model(y=1), _model(_SHORT_WINDOW, y=1, x=1))
+    rolling_model = _pair(model(y=1), model(_SHORT_WINDOW, y=1, x=1))
     yield replace(base, design="only the model rolls", models=rolling_model, revisions=None)
     yield replace(
         base,
@@ -197,7 +191,7 @@ def _other_models() -> Iterator[Trial]:
     yield replace(
         base,
         design="only the benchmark rolls",
-        models=_pair(_model(_SHORT_WINDOW, y=1), _model(y=1, x=1)),
+        models=_pair(model(_SHORT_WINDOW, y=1), model(y=1, x=1)),
     )
     yield replace(
         base, design="a late predictor, with a break", process=_BREAK, twist=twists.late_predictor
@@ -209,7 +203,7 @@ def _other_models() -> Iterator[Trial]:
         alone,
         design="extra lags of the target have content",
         process=second_order,
-        models=_pair(_model(y=1), _model(y=4, x=1)),
+        models=_pair(model(y=1), model(y=4, x=1)),
     )
     yield replace(
         alone,
@@ -220,27 +214,29 @@ def _other_models() -> Iterator[Trial]:
         base,
         design="monthly, twelve-month growth",
         frequency=Frequency.MONTHLY,
-        process=_with(_roots(y=0.3, x=0.3), "y", {("y", 2): 0.2, ("y", 3): 0.2, ("y", 12): 0.2}),
-        models=_pair(_model(y=3), _model(y=3, growth=1)),
+        process=_with(
+            independent(y=0.3, x=0.3), "y", {("y", 2): 0.2, ("y", 3): 0.2, ("y", 12): 0.2}
+        ),
+        models=_pair(model(y=3), model(y=3, growth=1)),
         keys={"variables": {"growth": "rolling_sum(x, 12)"}},
         cells=[(180, 180)],
     )
 
 
 def _extra_lags() -> Iterator[Trial]:
-    base = replace(_BASE, table=3, process=_roots(y=0.8), models=_pair(_model(y=1), _model(y=4)))
+    base = replace(_BASE, table=3, process=independent(y=0.8), models=_pair(model(y=1), model(y=4)))
     yield replace(base, cells=[(80, 40), (80, 160)])
     yield replace(base, design="persistent, news", revisions=_NEWS)
-    yield replace(base, design="root 0.98", process=_roots(y=0.98), revisions=None)
+    yield replace(base, design="root 0.98", process=independent(y=0.98), revisions=None)
     yield replace(
         base,
         design="the 2007 paper's",
         process=real_time.nested(),
-        models=_pair(_model(y=2), _model(y=4)),
+        models=_pair(model(y=2), model(y=4)),
         revisions=real_time.two_revisions([]),
     )
-    means = _pair(_model(), _model(y=2))
-    yield replace(base, design="the benchmark is a mean", process=_roots(y=0.0), models=means)
+    means = _pair(model(), model(y=2))
+    yield replace(base, design="the benchmark is a mean", process=independent(y=0.0), models=means)
     yield replace(base, design="rolling", keys={"estimation": _ROLLING})
     yield replace(
         base, design="stochastic volatility", process=_PERSISTENT, twist=twists.Volatile((0.8, 0))
@@ -249,17 +245,17 @@ def _extra_lags() -> Iterator[Trial]:
     yield replace(
         base,
         design="four steps, MA(3)",
-        process=replace(_roots(y=0.0), moving_average=(0.9, 0.8, 0.7)),
+        process=replace(independent(y=0.0), moving_average=(0.9, 0.8, 0.7)),
         models=means,
         horizon=4,
     )
     yield replace(
         base,
         design="four steps, average change",
-        process=_roots(y=-0.4),
+        process=independent(y=-0.4),
         revisions=None,
         twist=twists.integrated_target,
-        models=_pair(_model(dy=1), _model(dy=4)),
+        models=_pair(model(dy=1), model(dy=4)),
         keys={
             "variables": {"dy": "diff(y)"},
             "target": {"variable": "y", "form": "average_change"},
@@ -269,32 +265,32 @@ def _extra_lags() -> Iterator[Trial]:
     yield replace(
         base,
         design="lags chosen by aic",
-        models=_pair(_model(y=1), _model({"select_lags": "aic"}, y=4)),
+        models=_pair(model(y=1), model({"select_lags": "aic"}, y=4)),
     )
     yield replace(
         base,
         design="more lags of the benchmark's predictor",
-        process=_with(_roots(y=0.6, x=0.95), "y", {("x", 1): 0.2}),
-        models=_pair(_model(y=1, x=1), _model(y=1, x=4)),
+        process=_with(independent(y=0.6, x=0.95), "y", {("x", 1): 0.2}),
+        models=_pair(model(y=1, x=1), model(y=1, x=4)),
     )
 
 
 def _twins(root: float, effect: float, count: int = 2) -> Process:
     """Predictors that are alike, so that models which take one each are equally accurate."""
     names = [f"x{i + 1}" for i in range(count)]
-    process = _roots(y=0.5, **dict.fromkeys(names, root))
+    process = independent(y=0.5, **dict.fromkeys(names, root))
     return _with(process, "y", {(name, 1): effect * np.sqrt(1 - root**2) for name in names})
 
 
 def _rivals(count: int, keys: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    return {f"with x{i + 1}": _model(keys, y=1, **{f"x{i + 1}": 1}) for i in range(count)}
+    return {f"with x{i + 1}": model(keys, y=1, **{f"x{i + 1}": 1}) for i in range(count)}
 
 
 def _elsewhere(count: int, root: float) -> dict[str, Any]:
     """Forecasts that differ from y by independent errors."""
     names = [f"f{i + 1}" for i in range(count)]
     return {
-        "process": _roots(y=0.0, **dict.fromkeys(names, root)),
+        "process": independent(y=0.0, **dict.fromkeys(names, root)),
         "models": {name: {"forecasts": "unread.csv"} for name in names},
         "twist": twists.errors_to_forecasts,
         "revisions": None,
@@ -308,7 +304,7 @@ def _not_nested() -> Iterator[Trial]:
         base,
         design="the 2007 paper's",
         process=real_time.non_nested(),
-        models={name: _model(y=2, **{name[-2:]: 1}) for name in _rivals(2)},
+        models={name: model(y=2, **{name[-2:]: 1}) for name in _rivals(2)},
         revisions=real_time.two_revisions(["x1", "x2"]),
     )
     yield replace(base, design="predictors with root 0.5", process=_twins(0.5, 0.5))
@@ -329,7 +325,7 @@ def _not_nested() -> Iterator[Trial]:
         base,
         design="lags chosen by aic",
         process=_twins(0.8, 0.5),
-        models={name: _model({"select_lags": "aic"}, y=2, **{name[-2:]: 2}) for name in _rivals(2)},
+        models={name: model({"select_lags": "aic"}, y=2, **{name[-2:]: 2}) for name in _rivals(2)},
     )
     sizes = [(80, 20), (80, 40), (80, 160)]
     given = replace(base, cells=sizes, **_elsewhere(2, 0.0))
@@ -342,31 +338,31 @@ def _not_nested() -> Iterator[Trial]:
 
 
 def _sets() -> Iterator[Trial]:
-    five = _roots(y=0.8, x1=0.95, x2=0.95, x3=0.9, x4=0.7, x5=0.3)
+    five = independent(y=0.8, x1=0.95, x2=0.95, x3=0.9, x4=0.7, x5=0.3)
     base = replace(
         _BASE,
         table=5,
         design="five predictors",
         process=five,
-        models={"ar": _model(y=1)} | _rivals(5),
+        models={"ar": model(y=1)} | _rivals(5),
     )
     yield replace(base, cells=[(80, 40), (80, 100)])
-    three = replace(base, models={"ar": _model(y=1)} | _rivals(3))
+    three = replace(base, models={"ar": model(y=1)} | _rivals(3))
     yield replace(three, design="three predictors, four steps", horizon=4)
     yield replace(
         three,
         design="three predictors, rolling models",
-        models={"ar": _model(y=1)} | _rivals(3, _SHORT_WINDOW),
+        models={"ar": model(y=1)} | _rivals(3, _SHORT_WINDOW),
     )
     yield replace(
         three,
         design="three predictors, unlike models",
         process=_with(five, "y", {("y", 1): 0.4, ("y", 2): 0.4}),
         models={
-            "ar": _model(y=1),
-            "lags": _model(y=4, x1=1),
-            "rolling": _model(_SHORT_WINDOW, y=1, x2=1),
-            "plain": _model(y=1, x3=1),
+            "ar": model(y=1),
+            "lags": model(y=4, x1=1),
+            "rolling": model(_SHORT_WINDOW, y=1, x2=1),
+            "plain": model(y=1, x3=1),
         },
         only=["placebo_max"],
     )
@@ -388,18 +384,18 @@ def _power() -> Iterator[Trial]:
     for kind, revisions in [("no revisions", None), ("noise", real_time.one_revision(["x"]))]:
         for name, lags in [("NDGP 2", 4), ("NDGP 3", 2)]:
             design = f"{name}, {kind}"
-            one = replace(base, models=_pair(_model(y=lags), _model(y=4, x=1)), revisions=revisions)
+            one = replace(base, models=_pair(model(y=lags), model(y=4, x=1)), revisions=revisions)
             yield replace(one, design=f"{design}: null", process=real_time.NESTED[name][0])
             yield replace(
                 one, design=design, process=real_time.WITH_CONTENT, null=f"{design}: null"
             )
-    one = replace(base, process=_roots(y=0.8, x=0.8), cells=[(80, 100)])
+    one = replace(base, process=independent(y=0.8, x=0.8), cells=[(80, 100)])
     yield replace(one, design="persistent: null")
     content = _with(one.process, "y", {("x", 1): 0.15})
     yield replace(one, design="persistent", process=content, null="persistent: null")
     one = replace(
         base,
-        models={name: _model(y=2, **{name[-2:]: 1}) for name in _rivals(2)},
+        models={name: model(y=2, **{name[-2:]: 1}) for name in _rivals(2)},
         revisions=real_time.one_revision(["x1", "x2"]),
         only=["realtime_nonnested", "track_record", "diebold_mariano"],
     )
@@ -412,7 +408,7 @@ def _outliers() -> Iterator[Trial]:
     base = replace(
         _BASE,
         table=7,
-        process=_roots(y=0.4, x=0.95),
+        process=independent(y=0.4, x=0.95),
         twist=twists.Pandemic(_PANDEMIC),
         only=["placebo"],
     )
@@ -429,3 +425,4 @@ def _outliers() -> Iterator[Trial]:
 def experiments() -> Iterator[Trial]:
     for table in (_no_content, _other_models, _extra_lags, _not_nested, _sets, _power, _outliers):
         yield from table()
+    yield from evaluation.experiments()

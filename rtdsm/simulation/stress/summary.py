@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from rtdsm.inference.names import TITLES
+from rtdsm.inference.names import EVALUATIONS, TITLES
 from rtdsm.simulation.design import STRESS
 from rtdsm.simulation.stress.designs import SIZE_TABLES
 from rtdsm.verdicts.sizes import HIGHEST, LOWEST
@@ -13,7 +13,7 @@ from rtdsm.verdicts.sizes import HIGHEST, LOWEST
 def nulls(cells: pd.DataFrame) -> pd.DataFrame:
     """The cells in which a test's null is true."""
     true = (cells["paper"] == STRESS) & cells["table"].isin(SIZE_TABLES)
-    return cells[true & cells["test"].isin(TITLES)]
+    return cells[true & cells["test"].isin([*TITLES, *EVALUATIONS])]
 
 
 def sizes(cells: pd.DataFrame) -> pd.DataFrame:

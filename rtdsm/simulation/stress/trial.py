@@ -8,7 +8,7 @@ import numpy as np
 
 from rtdsm.analysis.core import Analysis
 from rtdsm.analysis.origins import build_panel
-from rtdsm.inference.names import JOINT_TESTS, RECORD, VERDICT_TESTS
+from rtdsm.inference.names import FLUCTUATION, JOINT_TESTS, RECORD, VERDICT_TESTS
 from rtdsm.inference.result import SPELLS
 from rtdsm.simulation.design import LEADS, Cell, Design
 from rtdsm.simulation.process import News, Noise, Process, generate
@@ -62,8 +62,8 @@ class Trial(Design):
         benchmark, *models = list(self.models)[: len(self.models) - self.members]
         found: dict[str, float] = {}
         for row in analysis.compare([benchmark], models).tests:
-            test, p_value = str(row["test"]), row["p_value"]
-            if not isinstance(p_value, float) or test in self.without:
+            test, p_value = row["test"], row["p_value"]
+            if not isinstance(p_value, float) or test in (*self.without, FLUCTUATION):
                 continue
             # StepM has a row for each model, and any false rejection is an error.
             found[test] = min(p_value, found.get(test, 1.0))

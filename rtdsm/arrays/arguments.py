@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtdsm.errors import InputError
-from rtdsm.inference.result import Floats
+from rtdsm.inference.longrun import Kernel, KernelName
+from rtdsm.inference.losses import Errors, Loss, LossName
+from rtdsm.inference.result import Draws, Floats
 from rtdsm.text import suggestion
+
+_MOST_LAGS = 10_000
 
 
 def as_columns(arguments: Mapping[str, ArrayLike]) -> list[Floats]:
@@ -82,3 +86,40 @@ def require_whole(name: str, value: int, least: int, most: int | None = None) ->
 def require_level(level: float) -> None:
     if not 0 < level <= 0.5:
         raise InputError(f"`level` is a significance level such as 0.05, not {level!r}.")
+
+
+def named_columns(name: str, given: Any) -> dict[str, ArrayLike]:
+    if not hasattr(given, "items") or np.ndim(given) == 1 or not list(given):
+        raise InputError(f"`{name}` must map one or more names to forecasts, or be a DataFrame.")
+    named = {f"{name}[{key!r}]": values for key, values in given.items()}
+    if len(named) < len(list(given)):
+        raise InputError(f"`{name}` has two columns of one name.")
+    return named
+
+
+def errors_of(
+    actual: ArrayLike, benchmark: ArrayLike, model: ArrayLike, loss: Loss = Loss()
+) -> Errors:
+    outcome, first, second = as_columns({"actual": actual, "benchmark": benchmark, "model": model})
+    return Errors.of(outcome, first, second, loss)
+
+
+def loss_of(name: LossName, asymmetry: float | None) -> Loss:
+    require_choice("loss", name, LossName)
+    if problem := Loss(name, asymmetry).problem():
+        raise InputError(problem[0].upper() + problem[1:])
+    return Loss(name, asymmetry)
+
+
+def kernel_of(horizon: int, kernel: KernelName, bandwidth: int | None, level: float) -> Kernel:
+    require_whole("horizon", horizon, 1, _MOST_LAGS)
+    require_whole("bandwidth", bandwidth or 0, 0, _MOST_LAGS)
+    require_choice("kernel", kernel, KernelName)
+    require_level(level)
+    return Kernel.for_horizon(horizon, kernel, bandwidth)
+
+
+def draws_of(draws: int, seed: int) -> Draws:
+    require_whole("draws", draws, 19)
+    require_whole("seed", seed, 0)
+    return Draws(draws, seed)

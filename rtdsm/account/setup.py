@@ -1,0 +1,31 @@
+"""How two runs differ in their study, their code and their software."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rtdsm.account.runs import Run
+from rtdsm.words import account as say
+
+
+def of_study(old: Run, new: Run) -> Iterator[str]:
+    before, after, given = old.study.resolved(), new.study.resolved(), old.lock["study"]
+    # An upgrade changes these two defaults, and the user's file has not changed.
+    if "moments" not in given.get("tests", {}) and after["tests"]["moments"] == "sample":
+        before["tests"]["moments"] = "sample"
+        yield say.MOMENTS_CHANGED
+    if "lag_outcomes" not in given and not after["lag_outcomes"]:
+        before["lag_outcomes"] = False
+        if before["data_lag"] > 1:
+            yield say.OUTCOMES_FREED
+    if keys := [key for key, value in after.items() if before[key] != value]:
+        yield say.changed_in("study file", keys)
+    was, code = old.lock.get("code", {}), new.lock.get("code", {})
+    if edited := [file for file, text in code.items() if was.get(file, text) != text]:
+        yield say.changed_in("code", edited)
+
+
+def of_software(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    """From their lock files."""
+    before, after = old.get("packages", {}), new.get("packages", {})
+    if moved := {name: (before.get(name), v) for name, v in after.items() if before.get(name) != v}:
+        yield say.software_changed(moved)

@@ -1,0 +1,152 @@
+"""Each forecast's intervals, from the errors that its origin knew, and how they fared."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rtdsm.analysis.core import Analysis
+from rtdsm.analysis.frames import table
+from rtdsm.comparison.contenders import Contender
+from rtdsm.comparison.ranking import Named
+from rtdsm.comparison.rows import Cautions
+from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.forecasting.quoting import quoted, quoted_target
+from rtdsm.inference.intervals import FEWEST, LEVELS, half_widths, interval_scores
+from rtdsm.inference.result import INAPPLICABLE
+from rtdsm.study.schema import Study
+from rtdsm.verdicts.outlook import OutlookRow
+from rtdsm.verdicts.rows import Where
+from rtdsm.vintages.calendar import Floats, Ints
+from rtdsm.words import cautions as say
+
+
+class _Covered(Named, Where, total=False):
+    level: int
+    n: int
+    coverage: float
+    width: float
+    interval_score: float
+    note: str
+
+
+class CoverageRow(_Covered, Cautions, total=False):
+    pass
+
+
+def _half_widths(
+    made: Forecasts, outcomes: Outcomes, study: Study
+) -> tuple[dict[int, Floats], Ints]:
+    calendar, release = outcomes.panel.calendar, study.interval_release
+    places = made.targets(calendar) - calendar.first_period
+    past = places < len(calendar.periods)
+    places, origins = places[past], made.origins[:, None]
+    if release == "final":  # No origin knew these, so each takes its own newest figures.
+        actual = outcomes.by_vintage(made.horizon)[made.origins - calendar.first_vintage][:, places]
+    else:
+        values, vintages = outcomes.actual(made.horizon, release)
+        actual = np.where(vintages[places] <= origins, values[places], np.nan)
+    known = np.where(made.origins[past] < origins, actual - made.values[past], np.nan)
+    return half_widths(known, study.interval_window)
+
+
+def columns(analysis: Analysis, one: Contender) -> dict[str, object]:
+    """For the table of forecasts."""
+    made = one.forecasts
+    return interval_columns(made.values, *_half_widths(made, analysis.outcomes, analysis.study))
+
+
+def interval_columns(
+    forecasts: Floats, widths: dict[int, Floats], known: Ints
+) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for level, width in widths.items():
+        found |= {f"lower_{level}": forecasts - width, f"upper_{level}": forecasts + width}
+    notes = [say.no_interval(n, FEWEST) if n < FEWEST else "" for n in known.tolist()]
+    return found | {"n_errors": known, "interval_note": notes}
+
+
+def coverage_table(analysis: Analysis) -> pd.DataFrame:
+    """The same intervals, against every release."""
+    study = analysis.study
+    contenders = (analysis.contender(name, h) for name in study.models for h in study.horizons)
+    return table(CoverageRow, (row for one in contenders for row in _coverage(analysis, one)))
+
+
+def _coverage(analysis: Analysis, one: Contender) -> Iterator[CoverageRow]:
+    widths = _half_widths(one.forecasts, analysis.outcomes, analysis.study)[0]
+    widths = {level: one.forecasts.by_period(w, one.calendar) for level, w in widths.items()}
+    for cell in analysis.scoring.cells(one):
+        errors = cell.actual - one.values
+        scored = ~np.isnan(errors + widths[LEVELS[0]])
+        about = CoverageRow(model=one.name)
+        about = {**about, **cell.labels, **cell.cautions([one], scored)}
+        for level in LEVELS:
+            error, width = errors[scored], widths[level][scored]
+            row = about | {"level": level, "n": len(error)}
+            if not len(error):
+                yield row | {"note": f"{INAPPLICABLE}{say.NO_INTERVAL_SCORED}."}
+                continue
+            yield row | {
+                "coverage": float(np.mean(np.abs(error) <= width)),
+                "width": 2 * width.mean(),
+                "interval_score": interval_scores(error, width, level).mean(),
+            }
+
+
+def outlook_table(analysis: Analysis) -> pd.DataFrame:
+    """Each forecaster's newest forecasts, in the variable's own units."""
+    study, target = analysis.study, analysis.outcomes.target
+    # A change and its level have other errors, since the starting value is revised too.
+    outcomes = Outcomes(analysis.panel, analysis.formulas, quoted_target(target))
+    contenders = (analysis.contender(name, h) for name in study.models for h in study.horizons)
+    leader = study.report.forecaster or _most_accurate(analysis)
+    rows = (row for one in contenders for row in _newest(one, outcomes, study, one.name == leader))
+    return table(OutlookRow, rows)
+
+
+def _most_accurate(analysis: Analysis) -> str:
+    """At the first horizon, release and sample, of those that forecast at the newest origin."""
+    study = analysis.study
+    contenders = [analysis.contender(name, study.horizons[0]) for name in study.models]
+    newest = max(one.forecasts.origins[-1] for one in contenders)
+    current = [one for one in contenders if one.forecasts.origins[-1] == newest]
+    errors = next(analysis.scoring.cells(current[0])).actual - [one.values for one in current]
+    # One with a short record would leave few dates to judge the others on.
+    counts = (~np.isnan(errors)).sum(axis=1)
+    eligible = np.flatnonzero(2 * counts >= counts.max())
+    errors = errors[eligible][:, ~np.isnan(errors[eligible]).any(axis=0)]
+    return current[int(eligible[analysis.scoring.settings.loss(errors).sum(axis=1).argmin()])].name
+
+
+def _newest(one: Contender, outcomes: Outcomes, study: Study, leads: bool) -> Iterator[OutlookRow]:
+    made, calendar, label = one.forecasts, one.calendar, study.frequency.label
+    values = quoted(made, one.exercise)[made.origins - calendar.first_origin]
+    widths, known = _half_widths(replace(made, values=values), outcomes, study)
+    for row in np.flatnonzero(~np.isnan(values))[-1:]:
+        origin, target, value = made.origins[row], made.targets(calendar)[row], values[row]
+        notes = [made.notes.get(int(origin), "")]
+        if known[row] < FEWEST:
+            notes.append(say.no_interval(known[row], FEWEST))
+        pseudo = one.vintages[row] > made.vintages[row]
+        ahead = say.uses_vintage(label(one.vintages[row]), pseudo)
+        yield {
+            "model": one.name,
+            "horizon": made.horizon,
+            "origin": label(origin),
+            "first_period": label(
+                target - made.horizon + 1 if outcomes.target.is_average else target
+            ),
+            "target": label(target),
+            "forecast": value,
+            "lower_68": value - widths[68][row],
+            "upper_68": value + widths[68][row],
+            "lower_90": value - widths[90][row],
+            "upper_90": value + widths[90][row],
+            "n_errors": known[row],
+            "leads": leads,
+            "note": " ".join(notes).strip(),
+            "look_ahead": ahead if one.vintages[row] > origin else "",
+        }

@@ -1,0 +1,85 @@
+"""All of a study's forecasters at once: their ranks, and the set that may hold the best."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from rtdsm.comparison.contenders import Contender
+from rtdsm.comparison.rows import Cautions, Scoring
+from rtdsm.inference import confidence_set
+from rtdsm.inference.blocks import Blocks
+from rtdsm.inference.losses import Loss
+from rtdsm.inference.result import INAPPLICABLE, NEGLIGIBLE, Draws, Floats, rejects
+from rtdsm.verdicts.findings import NEARLY_ALL_DATES
+from rtdsm.verdicts.rows import Where
+from rtdsm.verdicts.sizes import size_remark
+from rtdsm.words import cautions as say
+
+
+class Named(TypedDict, total=False):
+    model: str
+
+
+class Standing(Named, total=False):
+    p_value: float
+    included: bool
+    rank: int
+    n: int
+    rmse: float
+    loss: str
+    mean_loss: float
+    note: str
+
+
+class _Placed(Named, Where, total=False):
+    pass
+
+
+class RankingRow(_Placed, Standing, Cautions, total=False):
+    pass
+
+
+def rank(contenders: Sequence[Contender], scoring: Scoring) -> Iterator[RankingRow]:
+    if len(contenders) < confidence_set.FEWEST_MODELS:
+        return
+    settings, names = scoring.settings, [one.name for one in contenders]
+    for cell in scoring.cells(contenders[0]):
+        errors = cell.actual - np.array([one.values for one in contenders])
+        common = ~np.isnan(errors).any(axis=0)
+        blocks = settings.blocks(confidence_set.usual_blocks(int(common.sum()), cell.horizon))
+        cautions = cell.cautions(contenders, common)
+        for row in standings(names, errors, settings.loss, blocks, settings.draws, settings.level):
+            yield {**row, **cell.labels, **cautions}
+
+
+def standings(
+    names: Sequence[str],
+    errors: Floats,
+    loss: Loss,
+    blocks: Blocks,
+    draws: Draws,
+    level: float,
+    statistic: confidence_set.SetStatistic = "max",
+) -> list[Standing]:
+    """On the dates that all of them forecast. Without a test, none can be left out."""
+    common, own = ~np.isnan(errors).any(axis=0), (~np.isnan(errors)).sum(axis=1)
+    errors, n, notes = errors[:, common], int(common.sum()), []
+    rows: list[Standing] = [
+        {"model": name, "n": n, "loss": str(loss), "included": True} for name in names
+    ]
+    if n:
+        means = loss(errors).mean(axis=1)
+        for row, mean, error in zip(rows, means, errors, strict=True):
+            better = int((means < mean * (1 - NEGLIGIBLE)).sum())
+            row |= {"rank": 1 + better, "mean_loss": mean, "rmse": np.sqrt(np.mean(error**2))}
+    if n < confidence_set.FEWEST:
+        notes.append(f"{INAPPLICABLE}{confidence_set.too_few(n)}.")
+    else:
+        p_values = confidence_set.confidence_set(loss(errors), statistic, blocks, draws)
+        for row, p_value in zip(rows, p_values, strict=True):
+            row |= {"p_value": p_value, "included": not rejects(p_value, level)}
+        notes.append(size_remark("confidence_set") if statistic == "max" else say.RANGE_DROPS_MORE)
+    if n < NEARLY_ALL_DATES * own.max():
+        notes.append(say.common_dates(n, int(own.max()), names[int(own.argmin())]))
+    return [row | {"note": " ".join(notes).strip()} for row in rows]

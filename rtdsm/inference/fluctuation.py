@@ -1,0 +1,109 @@
+"""The fluctuation test of Giacomini and Rossi (2010): was either side ahead at any time?
+
+    F_t = Σ d over the m forecasts to t / (σ √m),    the statistic is the largest |F_t|
+
+σ² is the long-run variance of d over the whole sample, or over each window. Critical values come
+from the same statistic on white noise of the same length, so they serve any window, allow for
+estimating σ, and tend to the published ones. Gaps are closed up.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rtdsm.inference.longrun import Kernel, KernelName, without_gaps
+from rtdsm.inference.losses import Errors, usable_variance
+from rtdsm.inference.names import FLUCTUATION
+from rtdsm.inference.result import Draws, Floats, TestResult, against_draws, inapplicable
+
+Variance: TypeAlias = Literal["sample", "window"]
+_ALWAYS_EQUAL = "these forecasts, as they were made, were equally accurate at every time"
+_FEWEST, _SHORTEST_WINDOW = 20, 4
+_CELLS_PER_BLOCK = 2**16
+# An advantage has gone if under this share of it is left, and the fall is this many standard
+# errors: one chance in ten.
+_LEFT, _FALL = 0.25, 1.28
+_CLEAR = 1.96
+
+
+def usual_kernel(n: int, horizon: int, name: KernelName, bandwidth: int | None) -> Kernel:
+    """Loss differences persist beyond the forecasts' overlap, so even one step has lags."""
+    return Kernel(
+        name, Kernel.by_rule(n).bandwidth + horizon - 1 if bandwidth is None else bandwidth
+    )
+
+
+def window_sums(d: Floats, window: int) -> Floats:
+    totals = np.cumsum(d, axis=-1)
+    sums = totals[..., window - 1 :].copy()
+    sums[..., 1:] -= totals[..., :-window]
+    return sums
+
+
+@dataclass(frozen=True)
+class Fluctuation:
+    window: int
+    kernel: Kernel
+    variance: Variance = "sample"
+
+    def path(self, d: Floats) -> Floats:
+        """(..., windows) of F_t; NaN where the variance is not positive."""
+        return window_sums(d, self.window) / np.sqrt(self.window * self._variances(d))
+
+    def _variances(self, d: Floats) -> Floats:
+        whole = self.variance == "sample"
+        parts = d[..., None, :] if whole else sliding_window_view(d, self.window, axis=-1)
+        deviations = parts - parts.mean(axis=-1, keepdims=True)
+        return usable_variance(parts, self.kernel.square_sum(deviations) / parts.shape[-1])
+
+    def test(self, errors: Errors, draws: Draws, level: float) -> TestResult:
+        d = without_gaps(errors.loss_differential)
+        if len(d) < _FEWEST or not _SHORTEST_WINDOW <= self.window < len(d):
+            reason = (
+                f"it needs {_FEWEST} forecasts and a shorter window of {_SHORTEST_WINDOW} or "
+                f"more, and has {len(d)} and {self.window}"
+            )
+            return inapplicable(FLUCTUATION, reason)
+        result = against_draws(
+            FLUCTUATION,
+            np.abs(self.path(d)).max(),
+            _largest_on_noise(self, len(d), draws),
+            null_hypothesis=_ALWAYS_EQUAL,
+            source=(
+                f"simulated for windows of {self.window}, with the {self.variance}'s variance and "
+                f"{self.kernel.bandwidth} lags"
+            ),
+            seed=draws.seed,
+            level=level,
+        )
+        known = result.p_value is not None and self.variance == "sample"
+        std_error = float(np.sqrt(self._variances(d)[0] / len(d))) if known else None
+        return replace(result, alternative="two_sided", std_error=std_error)
+
+    def lapsed(self, errors: Errors, critical_value: float) -> int:
+        """1 if the model had an advantage that the last window lacks; −1 if the benchmark had."""
+        d, m = without_gaps(errors.loss_differential), self.window
+        earlier, last = d[:-m], d[-m:]
+        side, deviation = int(np.sign(earlier.sum())), np.sqrt(self._variances(d)[0])
+        had_one = (side * self.path(d)).max() > critical_value or (
+            side * d.sum() > _CLEAR * deviation * np.sqrt(len(d))
+        )
+        fall = side * (earlier.mean() - last.mean()) / np.sqrt(1 / len(earlier) + 1 / m)
+        # In shares of the loss, since calmer times shrink every difference.
+        both = without_gaps(errors.loss(errors.benchmark) + errors.loss(errors.model))
+        faded = side * last.sum() * both[:-m].sum() < _LEFT * side * earlier.sum() * both[-m:].sum()
+        return side if had_one and faded and fall > _FALL * deviation else 0
+
+
+@lru_cache(maxsize=32)
+def _largest_on_noise(test: Fluctuation, n: int, draws: Draws) -> Floats:
+    generator, cells = draws.generator(), n * (1 if test.variance == "sample" else test.window)
+    return np.concatenate(
+        [
+            np.abs(test.path(generator.standard_normal((size, n)))).max(axis=-1)
+            for size in draws.blocks(max(_CELLS_PER_BLOCK // cells, 1))
+        ]
+    )

@@ -1,0 +1,218 @@
+"""The first screen's two pictures: who is more accurate, and the newest forecast."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, FuncFormatter
+
+from rtdsm.report.canvas import BLUE, GREY, INK, ORANGE, SOFT, Canvas, Chart, shortened
+from rtdsm.report.content import Content
+from rtdsm.report.marks import MARKS
+from rtdsm.verdicts.findings import Finding, Findings
+from rtdsm.verdicts.results import View
+from rtdsm.verdicts.rows import saving
+from rtdsm.vintages.spelling import parse_period
+from rtdsm.words.phrases import errors, qualification, short_label
+from rtdsm.words.terms import ahead, digits, measure, percent, release_name, sample_name
+
+_MOST_ROWS = 9
+_COLOURS = {"model": BLUE, "benchmark": ORANGE, "content": "#8a6d00"}
+_HISTORY = 12  # Periods at least.
+_WIDEST = 1.5  # A bar that reaches past 150% would squeeze all the others.
+
+
+class Bar(NamedTuple):
+    view: View
+    finding: Finding
+    low: float
+    gain: float
+    high: float
+
+    @property
+    def colour(self) -> str:
+        return _COLOURS.get(MARKS[self.finding.outcome].style.split()[0], SOFT)
+
+
+def bars(findings: Findings) -> list[Bar]:
+    """For every horizon if there is room, and else for the first."""
+    results, found = findings.results, []
+    roomy = len(results.pairs) * len(results.headline) <= _MOST_ROWS
+    benchmarks = list(dict.fromkeys(benchmark for benchmark, _ in results.pairs))
+    for view in results.headline if roomy else results.headline[:1]:
+        some = []
+        for pair in results.pairs:
+            finding = findings.of(*pair, view)
+            lead, low, high = finding.lead, np.nan, np.nan
+            if margins := findings.record_margins(*pair, view):
+                low = saving(lead, lead["loss_model"] + margins[0])
+                high = saving(lead, max(lead["loss_model"] - margins[1], 0))
+            gain = saving(lead) if lead["n"] and not finding.meaningless else np.nan
+            some.append(Bar(view, finding, low, gain, high))
+        found += sorted(
+            some,
+            key=lambda bar: (
+                benchmarks.index(bar.finding.lead["benchmark"]),
+                -np.nan_to_num(bar.gain),
+            ),
+        )
+    return found
+
+
+def accuracy(findings: Findings, canvas: Canvas) -> Chart:
+    results, rows = findings.results, bars(findings)
+    view, lead, crowded = results.views[0], rows[0].finding.lead, len(rows) > _MOST_ROWS
+    chart = Chart(
+        "accuracy",
+        f"How much smaller are the {errors(lead)} than the benchmark's?",
+        f"A bar is a {1 - results.level:.0%} interval for the gain in {measure(lead['loss'])}. If "
+        "it crosses zero, the gain could be luck."
+        + (" Its left end allows for the other models tried." if results.sets else "")
+        + (" The ranking below names every model." if crowded else ""),
+    )
+    subtitle = f"Against {release_name(view.release)}, over {sample_name(view.sample)}"
+    groups = [list(some) for _, some in groupby(rows, _heading_key)]
+    height = 2.7 if crowded else max(0.35 * len(rows) + 0.26 * len(groups), 1.3)
+    kinds = len({bar.finding.outcome for bar in rows})
+    with canvas.draw(
+        chart, subtitle, height=height, left=0.15, right=0.2, legend=kinds if crowded else 0
+    ) as axes:
+        axes.axvline(0, color=INK, linewidth=0.8)
+        place, step = 0.0, _MOST_ROWS / len(rows) if crowded else 1.0
+        named = set[str]()
+        for group in groups:
+            first = group[0]
+            when = ahead(first.view.horizon, results.frequency)
+            heading = f"{when}, against {first.finding.lead['benchmark']}"
+            if crowded:
+                heading += f"; the best of {len(group)} is {first.finding.lead['model']}"
+            _write(axes, place, heading, weight="bold", color=INK)
+            place += 0.58
+            for bar in group:
+                outcome = str(bar.finding.outcome)
+                if not crowded:
+                    _write(axes, place, _words(bar), color=bar.colour)
+                y = place + (0.0 if crowded else 0.45)
+                axes.plot(
+                    np.clip([bar.low, bar.gain, bar.high], -_WIDEST, 1)
+                    if bar.gain > -_WIDEST
+                    else [bar.low, bar.gain, bar.high],
+                    [y] * 3,
+                    color=bar.colour,
+                    linewidth=min(14 * step, 2.6),
+                    marker="o",
+                    markevery=[1],
+                    markersize=min(22 * step, 6.5),
+                    gid=outcome if crowded and outcome not in named else None,
+                )
+                named.add(outcome)
+                place += step
+            place += 0.15
+        axes.set(ylim=(place + 0.2 * crowded, -0.4), yticks=[])
+        axes.spines["left"].set_visible(False)
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda gain, _: f"{100 * gain:z.3g}%".replace("-", "−"))
+        )
+    return chart
+
+
+def _heading_key(bar: Bar) -> tuple[int, str]:
+    return bar.view.horizon, bar.finding.lead["benchmark"]
+
+
+def _words(bar: Bar) -> str:
+    finding = bar.finding
+    gain = "" if np.isnan(bar.gain) else f", {percent(bar.gain, '+')}"
+    told = f"{shortened(finding.lead['model'], 22)}{gain}: {short_label(finding)}"
+    if doubt := qualification([finding]):
+        told += " (one episode)" if doubt.startswith("rests") else " (since gone)"
+    return told
+
+
+def _write(axes: Axes, place: float, text: str, color: str, weight: str = "normal") -> None:
+    axes.text(
+        0,
+        place,
+        shortened(text, 72 if weight == "normal" else 62),
+        transform=axes.get_yaxis_transform(),
+        va="center",
+        size=9.5,
+        color=color,
+        weight=weight,
+        bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6},
+    )
+
+
+def fan(content: Content, canvas: Canvas) -> Chart | None:
+    """From the origin of the leading forecaster's furthest forecast."""
+    if not (leading := [row for row in content.outlook if row["leads"]]):
+        return None
+    furthest = max(leading, key=lambda row: row["horizon"])
+    rows = sorted(
+        (r for r in leading if r["origin"] == furthest["origin"]), key=lambda r: r["horizon"]
+    )
+    calendar, quantity, frequency = content.calendar, content.quantity, content.calendar.frequency
+    origin, averaged = (
+        parse_period(furthest["origin"], frequency),
+        furthest["first_period"] != furthest["target"],
+    )
+    newest = origin - calendar.data_lag
+    periods = np.arange(
+        max(newest - max(_HISTORY, 2 * furthest["horizon"]) + 1, calendar.first_period), newest + 1
+    )
+    history = content.history[origin - calendar.first_vintage, periods - calendar.first_period]
+    caption = (
+        f"Bands are 68% and 90% intervals, from its last {furthest['n_errors']} known errors."
+        if not np.isnan(furthest["lower_68"])
+        else "It has too few past errors for an interval."
+    )
+    if averaged:
+        caption += (
+            f" Each dot is the average from {furthest['first_period']} to its {frequency.noun}."
+        )
+    name = quantity.name[0].upper() + quantity.name[1:]
+    chart = Chart("fan", f"{name}, {quantity.unit}" if quantity.unit else name, caption)
+    x = [newest, *(newest + row["horizon"] for row in rows)]
+    path = np.array(
+        [
+            [history[-1]] * 5,
+            *(
+                [r["forecast"], r["lower_68"], r["upper_68"], r["lower_90"], r["upper_90"]]
+                for r in rows
+            ),
+        ]
+    )
+    subtitle = f"As known at {furthest['origin']}, with the forecast of {furthest['model']}"
+    with canvas.draw(chart, subtitle, right=0.6) as axes:
+        for low, high, alpha in [(3, 4, 0.15), (1, 2, 0.25)]:
+            axes.fill_between(x, path[:, low], path[:, high], color=BLUE, alpha=alpha, linewidth=0)
+        axes.plot(periods, history, color=INK)
+        axes.plot(
+            x,
+            path[:, 0],
+            color=BLUE,
+            linestyle="--",
+            marker="o",
+            markevery=slice(1, None),
+            markersize=4.5,
+        )
+        axes.axvline(newest, color=GREY, linewidth=0.8)
+        shown = digits(path[-1, :3], path[-1, 2] - path[-1, 0])(path[-1, 0])
+        axes.annotate(
+            shown,
+            (x[-1], path[-1, 0]),
+            (6, 0),
+            textcoords="offset points",
+            va="center",
+            color=BLUE,
+            weight="bold",
+        )
+        axes.margins(x=0.01)
+        axes.xaxis.set_major_locator(
+            FixedLocator(range(x[-1], periods[0] - 1, -max((x[-1] - periods[0] + 3) // 4, 1)))
+        )
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda period, _: frequency.label(int(period)))
+        )
+    return chart

@@ -1,0 +1,133 @@
+"""Tables of the tests of each pair."""
+
+import numpy as np
+import pandas as pd
+
+from rtdsm.inference.names import JOINT_TESTS, TITLES, VERDICT_TESTS
+from rtdsm.inference.result import rejects
+from rtdsm.report.content import Content
+from rtdsm.report.table import Format, Table, change, titled, where
+from rtdsm.text import slug
+from rtdsm.verdicts.rows import Row, saving
+from rtdsm.words import terms
+from rtdsm.words.cards import Verdicts
+
+
+def verdict_table(verdicts: Verdicts) -> Table:
+    rows = []
+    for benchmark, model in verdicts.results.pairs:
+        for view in verdicts.results.views:
+            finding = verdicts.of(benchmark, model, view)
+            lead, record, episode = finding.lead, finding.record, finding.episode
+            size = f"{terms.measure(lead['loss'])} change"
+            moved = -100 * saving(lead) if lead["loss_benchmark"] > 0 else np.nan
+            rows.append(
+                {"Benchmark": benchmark, "Model": model, **where(view), "Forecasts": lead["n"]}
+                | {size: moved, "p (record)": record["p_value"] if record else np.nan}
+                | {"Test": TITLES[lead["test"]], "p": lead["p_value"]}
+                | {"Verdict": str(finding.outcome)}
+                | {"Decided by": episode["episode"] if episode else ""}
+            )
+    formats: dict[str, Format] = dict.fromkeys(["p", "p (record)"], terms.p_value)
+    note = (
+        f"{size} is the model's against the benchmark's, in per cent; negative favours the "
+        "model. A verdict allows for the other models tried; its p-values are the pair's own."
+    )
+    return Table("verdicts", "Verdicts", pd.DataFrame(rows), note, formats | {size: change})
+
+
+def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
+    """As Tables 7 and 8 of Clark and McCracken (2007)."""
+    level, rows, stars = verdicts.results.level, [], []
+    blank: Row = {"statistic": np.nan, "std_error": np.nan, "p_value": np.nan}
+    for view in verdicts.results.views:
+        tests = {row["test"]: row for row in verdicts.cells[benchmark, model, view]}
+        any_row = next(iter(tests.values()))
+        plain, mse_f = tests.get("diebold_mariano", blank), tests.get("mse_f", blank)
+        adjusted = tests.get("realtime_nonnested") or tests.get("realtime_nested", blank)
+        rows.append(
+            where(view)
+            | {"P": any_row["n"], "MSE₁": any_row["mse_benchmark"], "MSE₂": any_row["mse_model"]}
+            | {"MSE₁ − MSE₂": any_row["mse_benchmark"] - any_row["mse_model"]}
+            | {"√(Sdd/P)": plain["std_error"], "√(Ω/P)": adjusted["std_error"]}
+            | {
+                "t(Sdd)": plain["statistic"],
+                "t(Ω)": adjusted["statistic"],
+                "MSE-F": mse_f["statistic"],
+            }
+        )
+        judged = {"t(Sdd)": tests.get("mse_t", plain), "t(Ω)": adjusted, "MSE-F": mse_f}
+        stars.append({name: bool(rejects(row["p_value"], level)) for name, row in judged.items()})
+    note = (
+        f"Model 1 is {benchmark} and model 2 is {model}. Sdd ignores revisions and Ω allows for "
+        f"them. * is significant at {level:.0%}: for nested models one-sided, with t(Sdd) and "
+        "MSE-F judged by their simulated limits. The stars are no verdict: on persistent data "
+        "they come too easily."
+    )
+    frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    name = f"comparison-{slug(benchmark, model)}"
+    return Table(name, f"{model} against {benchmark}", frame, note, stars=pd.DataFrame(stars))
+
+
+def every_test(rows: list[Row], title: str) -> Table:
+    columns = {"statistic": "Statistic", "p_value": "p", "null_hypothesis": "Null hypothesis"}
+    rows = sorted(rows, key=lambda row: row["test"] not in (*VERDICT_TESTS, *JOINT_TESTS))
+    frame = pd.DataFrame(rows)
+    side = frame["alternative"].map(
+        lambda side: "Two-sided" if side == "two_sided" else "One-sided"
+    )
+    draws = [
+        f", {row['draws']:,} draws, seed {row['seed']}" if pd.notna(row["draws"]) else ""
+        for row in rows
+    ]
+    source = (side + "; " + frame["critical_values"] + draws).where(frame["p_value"].notna(), "")
+    shown = (
+        frame[list(columns)]
+        .rename(columns=columns)
+        .assign(**{"Critical values": source, "Note": frame["note"]})
+    )
+    shown.insert(0, "Test", frame["test"].map(TITLES) + np.where(frame["leads"], " (leads)", ""))
+    return Table(
+        "tests",
+        title,
+        shown.astype({"Statistic": float, "p": float}),
+        formats={"p": terms.p_value},
+    )
+
+
+def across_horizons(content: Content) -> Table:
+    frame = titled(
+        content.tables["across_horizons"],
+        benchmark="Benchmark",
+        model="Model",
+        release="Release",
+        sample="Sample",
+        n="Targets",
+        p_value="p",
+        model_better_at="Model ahead at",
+        benchmark_better_at="Benchmark ahead at",
+    )
+    notes = dict.fromkeys(filter(None, content.tables["across_horizons"]["note"]))
+    note = "One test of each pair's record, so that each horizon is not a new chance to win."
+    return Table(
+        "across-horizons",
+        "All horizons at once",
+        frame,
+        " ".join([note, *notes]),
+        {"p": terms.p_value},
+    )
+
+
+def not_run(content: Content) -> Table:
+    rows = content.tables["not_run"]
+    rows = rows.assign(
+        Comparison=rows["model"] + " against " + rows["benchmark"], test=rows["test"].map(TITLES)
+    )
+    by_pair = (
+        rows.groupby(["Comparison", "reason"], sort=False)["test"].agg("; ".join).reset_index()
+    )
+    grouped = by_pair.groupby(["reason", "test"], sort=False)["Comparison"].agg(
+        lambda names: names.iloc[0][:80] if len(names) == 1 else f"{len(names)} comparisons"
+    )
+    frame = grouped.reset_index().set_axis(["Reason", "Tests", "For"], axis="columns")
+    return Table("not-run", "Tests that do not fit, and why", frame[["For", "Reason", "Tests"]])

@@ -1,0 +1,35 @@
+"""The newest forecasts, and why they moved: rows in the units of the target's variable."""
+
+from typing import TypedDict
+
+
+class OutlookRow(TypedDict):
+    model: str
+    horizon: int
+    origin: str
+    first_period: str  # Of an average.
+    target: str
+    forecast: float
+    lower_68: float
+    upper_68: float
+    lower_90: float
+    upper_90: float
+    n_errors: int
+    leads: bool  # Whether this is the forecaster whom the report quotes.
+    note: str
+    look_ahead: str
+
+
+class ChangeRow(TypedDict, total=False):
+    model: str
+    target: str
+    origin: str  # The later one.
+    earlier: float
+    later: float
+    cause: str
+    series: str
+    effect: float
+    horizon: int  # From the later origin.
+    first_period: str
+    note: str
+    look_ahead: str

@@ -1,0 +1,81 @@
+"""A row of tests.csv. Its columns, in this order, are a contract with users' programs."""
+
+from typing import TypedDict
+
+
+class Sides(TypedDict, total=False):
+    benchmark: str
+    model: str
+
+
+class Where(TypedDict, total=False):
+    horizon: int
+    release: str
+    sample: str
+
+
+class Row(Sides, Where, total=False):
+    """Read from a table, a missing number is NaN and missing text is empty."""
+
+    test: str
+    n: int
+    mse_benchmark: float
+    mse_model: float
+    statistic: float
+    std_error: float
+    p_value: float
+    note: str
+    leads: bool
+    assumptions_met: bool
+    relation: str
+    null_hypothesis: str
+    alternative: str
+    critical_values: str
+    critical_value: float
+    critical_value_lower: float
+    draws: int
+    seed: int
+    first_target: str
+    last_target: str
+    look_ahead: str
+    warning: str
+    caution: str
+    predictors: str
+    passing: str
+    episode: str
+    episode_share: float
+    mse_benchmark_without: float
+    mse_model_without: float
+    p_value_without: float
+    loss: str
+    loss_benchmark: float
+    loss_model: float
+    loss_benchmark_without: float
+    loss_model_without: float
+    p_value_horizons: float
+    window: int
+    lapsed: str
+    recent_from: str
+    loss_benchmark_recent: float
+    loss_model_recent: float
+
+
+def without_episode(row: Row) -> Row:
+    return row | {
+        "p_value": row["p_value_without"],
+        "loss_benchmark": row["loss_benchmark_without"],
+        "loss_model": row["loss_model_without"],
+    }
+
+
+def error_size(mean_loss: float, loss: str) -> float:
+    """In the target's units: the root of a mean squared error, and any other loss as it is."""
+    return float(mean_loss**0.5 if loss == "squared" else mean_loss)
+
+
+def saving(row: Row, model_loss: float | None = None) -> float:
+    """The share by which the model's errors are smaller than the benchmark's."""
+    if not row["loss_benchmark"] > 0:
+        return 0.0
+    model_loss = row["loss_model"] if model_loss is None else model_loss
+    return 1 - error_size(model_loss / row["loss_benchmark"], row["loss"])

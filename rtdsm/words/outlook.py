@@ -1,0 +1,80 @@
+"""The newest forecast and its changes, as people quote them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from rtdsm.text import listed
+from rtdsm.verdicts.outlook import ChangeRow, OutlookRow
+from rtdsm.vintages.calendar import Frequency
+from rtdsm.words.cautions import A_NEW_ROUND, NO_COUNTERFACTUAL
+from rtdsm.words.terms import digits, span
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """The target's variable, as readers know it."""
+
+    name: str
+    unit: str
+    frequency: Frequency
+
+    def amount(self, number: str) -> str:
+        return f"{number}{self.unit}" if self.unit in ("", "%") else f"{number} {self.unit}"
+
+    def forecast(self, rows: Sequence[OutlookRow]) -> str:
+        """The leading forecaster's furthest."""
+        if not (leading := [row for row in rows if row["leads"]]):
+            return ""
+        row = max(leading, key=lambda row: row["horizon"])
+        bounds = [row["lower_68"], row["upper_68"]]
+        shown = digits([row["forecast"], *bounds], bounds[1] - row["forecast"])
+        value, periods = (
+            self.amount(shown(row["forecast"])),
+            span(row["first_period"], row["target"]),
+        )
+        if row["first_period"] == row["target"]:
+            what = f"is {value} in {periods}"
+        elif row["horizon"] == self.frequency.per_year:
+            what = f"averages {value} over the next year, {periods}"
+        else:
+            what = f"averages {value} over {periods}"
+        told = f"The forecast of {row['model']} at {row['origin']}: {self.name} {what}"
+        if not math.isnan(bounds[0]):
+            told += f" (68% interval: {shown(bounds[0])} to {self.amount(shown(bounds[1]))})"
+        return (
+            f"{told}. It {row['look_ahead']}, and so looks ahead."
+            if row["look_ahead"]
+            else f"{told}."
+        )
+
+
+def moves(rows: Sequence[ChangeRow]) -> list[str]:
+    """Of one forecaster: a line for each origin and target."""
+    several = len({row["origin"] for row in rows}) > 1
+    by_target = groupby(rows, lambda row: (row["origin"], row["horizon"]))
+    return [
+        (f"At {origin}, " if several else "") + _move(list(causes))
+        for (origin, _), causes in by_target
+    ]
+
+
+def _move(causes: list[ChangeRow]) -> str:
+    last = causes[-1]
+    earlier, later = last["earlier"], last["later"]
+    shown = digits([earlier, later], later - earlier)
+    target = last["target"]
+    if last["first_period"] != target:
+        target = f"{last['first_period']}–{target} average"
+    told = f"{target}: {shown(earlier)} to {shown(later)}"
+    if last["note"] in (A_NEW_ROUND, NO_COUNTERFACTUAL):
+        return f"{told}, in a new round" if last["note"] == A_NEW_ROUND else f"{told}, not split"
+    revisions = [
+        f"{shown(row['effect'])} from revisions to {row['series']}"
+        for row in sorted(causes, key=lambda row: -abs(row["effect"]))
+        if row["cause"] == "revision" and shown(row["effect"]) != shown(0)
+    ]
+    if not revisions:
+        return f"{told}, all from new data"
+    return f"{told}, of which {listed([*revisions, shown(last['effect']) + ' from new data'])}"

@@ -1,0 +1,4 @@
+from rtdsm.workflow import job
+from rtdsm.workflow.result_jobs import evaluate_forecasts
+
+job.run(evaluate_forecasts, snakemake)
