@@ -2,12 +2,14 @@
 
 import sys
 from functools import partial
+from itertools import count
 
 from timing import best, one_thread, python, report
 
 import rtdsm
 
 DRAWS, FORECASTS = 1999, 136
+SEEDS = count()  # Another each time, or variates would be kept from the time before.
 
 
 def forecasts(horizon: int) -> rtdsm.Forecasts:
@@ -26,7 +28,7 @@ def forecasts(horizon: int) -> rtdsm.Forecasts:
 
 def compare(made: rtdsm.Forecasts, test: str, draws: int = DRAWS) -> None:
     """A whole comparison: the equations, the draws, and any search for an episode."""
-    found = rtdsm.compare(made, "small", "large", only=test, draws=draws).tidy()
+    found = rtdsm.compare(made, "small", "large", only=test, draws=draws, seed=next(SEEDS)).tidy()
     assert found.dropna(subset="p_value")["n"].item() == FORECASTS
 
 

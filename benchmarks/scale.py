@@ -3,6 +3,7 @@
 Give a folder as the argument to keep the workspaces, and look at their reports.
 """
 
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import yaml
-from timing import python, report
+from timing import python, report, trivial_workflow
 
 ORIGINS, HISTORY, PREDICTORS = 600, 120, 7
 
@@ -42,7 +43,7 @@ def main(folder: Path) -> None:
         for lags in range(1, 8)
         for name in names[1:]
     }
-    usage = {}
+    usage, trivial = {}, []
     for count in (10, 30, 50):
         study = {
             "title": f"{count} models of made-up data",
@@ -56,6 +57,7 @@ def main(folder: Path) -> None:
         usage[count] = python(
             "-m", "rtdsm", "run", folder / "study.yaml", "-d", folder / str(count), "--", "-c2"
         )
+        trivial.append(trivial_workflow(folder))
         report(f"{count} models, seconds", usage[count].seconds)
     ten, thirty, fifty = (one.seconds for one in usage.values())
     report(
@@ -63,7 +65,9 @@ def main(folder: Path) -> None:
         (fifty - thirty) / (thirty - ten),
         at_most=1.5,
     )
-    report("Largest process, MB", usage[50].megabytes, at_most=2000)
+    report("Trivial workflow, seconds", unit := statistics.median(trivial))
+    report("50 models, times that", fifty / unit, at_most=40)
+    report("Largest process, MB", usage[50].megabytes, at_most=1000)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Measuring, for the benchmarks. Each prints ratios of times taken in the same run."""
 
 import os
+import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,13 +42,31 @@ def python(*arguments: object) -> Usage:
     with subprocess.Popen(
         [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
+        largest = 0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            largest = max([largest, *_peaks(process.pid)])
+            time.sleep(0.05)
+    _, status, usage = ended
     if status:
         raise SystemExit(f"python {' '.join(map(str, arguments))} failed.")
-    return Usage(
-        time.perf_counter() - start,
-        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-    )
+    own = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Usage(time.perf_counter() - start, max(own, largest / 2**10))
+
+
+def _peaks(pid: int) -> Iterator[int]:
+    """In kB, from Linux's /proc. Forked jobs are not waited for by the process that is measured."""
+    with suppress(OSError):
+        for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+            yield from map(
+                int, re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text())
+            )
+            yield from _peaks(int(child))
+
+
+def trivial_workflow(folder: Path) -> float:
+    """Seconds for one job that does nothing."""
+    (folder / "Snakefile").write_text('rule a:\n    output: "done"\n    shell: "touch done"\n')
+    return python("-m", "snakemake", "-c2", "-F", "-s", folder / "Snakefile", "-d", folder).seconds
 
 
 def report(

@@ -177,7 +177,7 @@ def compare(
         key: name for key, name in shown["samples"].items() if key in given["samples"]
     }
     study = Study.of(given | {"comparisons": [{"benchmark": benchmark, "models": models}]})
-    analysis = replace(analysis, study=study)
+    analysis = replace(analysis, study=study, placebos={})
     return Comparison(analysis, _compared(analysis))
 
 

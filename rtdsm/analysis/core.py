@@ -31,6 +31,7 @@ from rtdsm.vintages.matrix import Matrix
 from rtdsm.vintages.panel import Panel
 
 Key = tuple[str, int, Information]  # A model, a horizon and an information setting.
+_MOST_TRIED = 8  # The other models' jobs give the same messages, and share the cores.
 
 
 @dataclass(frozen=True)
@@ -182,22 +183,23 @@ class Analysis:
                 self.forecasts(name, horizon)
 
     def check(self) -> dict[str, float]:
-        """Raise whatever error the study's data would cause later.
+        """Raise the errors that the study's data would cause later.
 
         A model that may be slow is tried at one origin. Returns the seconds that each took.
         """
         vintages = self.panel.calendar.vintages
         for name in dict.fromkeys([self.study.target.variable, *self.study.revision_variables]):
             self.panel.variables(self.formulas, [name], vintages)
-        slow = {}
+        slow, tried = {}, set[str]()
         for name, one in self.forecasters.items():
-            if one.repeatable:
-                for horizon in self.study.horizons:
-                    self.forecasts(name, horizon)
-            else:
+            if not one.repeatable:
                 with concerning(f"model '{name}'"):
                     slow[name] = one.trial(self.exercise(self.study.information))
+            elif len(tried) < _MOST_TRIED:
+                tried.add(name)
+                for horizon in self.study.horizons:
+                    self.forecasts(name, horizon)
         for pair in self.study.pairs:
-            if not slow.keys() & pair:
+            if tried.issuperset(pair):
                 self.require_samples(pair)
         return slow

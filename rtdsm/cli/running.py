@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rtdsm.cli.launch import Launch
     from rtdsm.workflow.workspace import Workspace
 
-_STUDY_JOBS = ["rtdsm.workflow.result_jobs", "rtdsm.workflow.report_jobs", "rtdsm.report.page"]
+_STUDY_JOBS = ["rtdsm.workflow.warm"]
 _SIMULATION_JOBS = ["rtdsm.simulation.jobs", "rtdsm.analysis.core"]
 
 

@@ -11,7 +11,7 @@ from rtdsm.comparison.additions import Additions
 from rtdsm.comparison.contenders import Contender, Relation, Settings
 from rtdsm.comparison.final_data import FinalData
 from rtdsm.forecasting.model import Spans, Window
-from rtdsm.inference.block_bootstrap import Recipe
+from rtdsm.inference.block_bootstrap import Windows
 from rtdsm.inference.least_squares import SharedDesign
 from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import Errors
@@ -179,14 +179,14 @@ class Case:
         ]
 
     @cached_property
-    def recipes(self) -> list[Recipe]:
+    def final_windows(self) -> list[Windows]:
         """How each model would forecast these targets from the last vintage, over ``span``."""
         if not self.final.rows[self.scored].all():
             raise NotApplicableError(
                 "some of the periods that were scored are excluded from estimation, or missing "
                 "from the last vintage"
             )
-        recipes = []
+        found = []
         for one in self.pair.both:
             window, horizon = one.model.window, self.pair.horizon
             stop = self.targets - horizon + 1
@@ -198,8 +198,8 @@ class Case:
             rows = self.final.own_rows(one)
             fit = self.final.fit(self.final.x(one.model), rows, self.span)
             basis = np.linalg.qr(fit.x)[0] * rows[self.span, None]
-            recipes.append(Recipe(basis, first, np.maximum(stop, 0)))
-        return recipes
+            found.append(Windows(basis, first, np.maximum(stop, 0)))
+        return found
 
     @cached_property
     def final_y(self) -> Floats:
@@ -209,7 +209,9 @@ class Case:
     def final_replays(self) -> list[Replay]:
         """The exercise as the papers that ignore revisions see it."""
         y, replays = self.final_y, []
-        for recipe in self.recipes:
-            design = SharedDesign(recipe.x, y, recipe.first, recipe.stop, recipe.x[self.targets])
+        for windows in self.final_windows:
+            design = SharedDesign(
+                windows.x, y, windows.first, windows.stop, windows.x[self.targets]
+            )
             replays.append(Replay(y[self.targets] - design.forecasts(), design.weights()))
         return replays

@@ -87,8 +87,8 @@ def block_bootstrap(case: Case) -> Iterator[TestResult]:
     rows = case.final.rows[case.span]
     place = np.concatenate([[0], np.cumsum(rows)])
     benchmark, model = (
-        resampling.Recipe(recipe.x[rows], place[recipe.first], place[recipe.stop])
-        for recipe in case.recipes
+        resampling.Windows(windows.x[rows], place[windows.first], place[windows.stop])
+        for windows in case.final_windows
     )
     usual = Blocks("stationary", max(2 * pair.horizon, round(case.p ** (1 / 3))))
     blocks = pair.settings.blocks(usual)

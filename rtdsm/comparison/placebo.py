@@ -81,7 +81,7 @@ def placebo_draws(case: Case) -> Floats:
             benchmark = pair.benchmark.values[targets, None]
             yield _Block(benchmark, larger(moves), np.zeros_like(benchmark))
 
-    about = (pair.benchmark.name, pair.model.name, pair.horizon, case.aside, pair.settings)
+    about = (pair.benchmark.name, pair.model.name, pair.horizon, case.aside)
     outcomes = case.scored.tobytes() + case.actual[case.scored].tobytes()
     key = sha256(repr(about).encode() + outcomes)
     if key not in pair.model.placebos:

@@ -22,7 +22,7 @@ from rtdsm.vintages.calendar import Floats, Ints
 # By variable, (periods, draws) from the calendar's first period to the last target.
 Moves: TypeAlias = Mapping[str, Floats]
 
-_CELLS_PER_BLOCK = 2**17
+_CELLS_PER_BLOCK = 2**20
 _FEWEST_DRAWS = 16
 _FEWEST_REVISIONS = 8
 

@@ -35,9 +35,16 @@ class Pitfalls:
 
     def already_published(self, horizon: int) -> Flags:
         """Whether the target was public on the day that it was forecast."""
-        days = self.calendar.frequency.day(self.origins(horizon), self.calendar.day)
+        return np.asarray(self._first_known <= self.origins(horizon))
+
+    @cached_property
+    def _first_known(self) -> Floats:
+        """By period, the first origin that could know it; NaN if that is unknown."""
         series = self.outcomes.formulas.series_for([self.outcomes.target.variable])
-        return np.asarray(self.outcomes.panel.first_days(series) <= days)
+        days = self.outcomes.panel.first_days(series)
+        known, origins = ~np.isnat(days), np.full(len(days), np.nan)
+        origins[known] = self.calendar.frequency.first_on_or_after(days[known], self.calendar.day)
+        return origins
 
     def partly_published(self, horizon: int) -> Flags:
         """Whether that holds only for the first periods of an averaged target."""

@@ -15,6 +15,8 @@ from rtdsm.inference.regression import COLLINEAR, triangle_of
 from rtdsm.inference.result import Flags, Floats, Ints
 
 _ORIGINS_PER_BAND = 40
+_OFTEN_REVISED = 8  # Of the newest rows.
+_UNVARYING = 1e-13
 
 
 class Design(ABC):
@@ -108,13 +110,8 @@ class SharedDesign(Design):
                 row -= sums[i:].take(self.first, axis=-1)
             if own is not None:
                 row += np.einsum("d...,jd...->j...", own[i], own[i:])
-            length = row[0].copy()
-            for j in range(i):
-                row -= r[j, i] * r[j, i:]
-            # A regressor that a resample leaves without variation gets a coefficient of zero.
-            pivot = np.sqrt(np.where(row[0] > 1e-13 * length, row[0], 0.0))
-            r[i, i:] = row * _over(np.ones_like(pivot), pivot)
-        return r
+            r[i, i:] = row
+        return cholesky(r)
 
     def _times_rows(self, vectors: Floats) -> Floats:
         periods = np.arange(self.y.shape[-1])
@@ -132,29 +129,48 @@ class SharedDesign(Design):
 def triangles(parts: Sequence[Floats], rows: Flags) -> Floats:
     """R of each origin's ``rows`` of the columns in ``parts``, each (..., origins, periods, some).
 
-    Most vintages leave most of history alone. What a band of origins shares is factorised once.
+    Most vintages leave old history alone. So the older rows of a band's first origin are factorised
+    once, for the origins that have them unchanged. Not even rounding depends on a later vintage.
     """
-    size, found = sum(part.shape[-1] for part in parts), []
+    size, batch = sum(part.shape[-1] for part in parts), parts[0].shape[:-3]
+    found = np.empty((*batch, len(rows), size, size))
+
+    def stacked(start: int, used: Flags, chosen: Flags, above: Floats) -> Floats:
+        origins, periods = start + np.flatnonzero(chosen), np.flatnonzero(used.any(axis=0))
+        span = slice(periods[0], periods[-1] + 1) if len(periods) else slice(0)
+        below = np.concatenate([part[..., origins, span, :] for part in parts], axis=-1)
+        whole = np.zeros((*batch, len(origins), size + below.shape[-2], size))
+        whole[..., : above.shape[-2], :] = above
+        np.copyto(whole[..., size:, :], below, where=used[chosen, span, None])
+        return triangle_of(whole)
+
     for start in range(0, len(rows), _ORIGINS_PER_BAND):
         band = slice(start, start + _ORIGINS_PER_BAND)
-        used, shared = np.asarray(rows[band].any(axis=0)), np.asarray(rows[band].all(axis=0))
-        span = slice(int(used.argmax()), len(used) - int(used[::-1].argmax()))
-        columns = [part[..., band, span, :] for part in parts]
-        used, shared = used[span], shared[span]
-        for part in columns:
-            same = (part == part[..., :1, :, :]).all(axis=-3).all(axis=-1)
-            shared &= same.reshape(-1, len(shared)).all(axis=0)
-        own = np.flatnonzero(used & ~shared)
-        stacked = np.zeros((*columns[0].shape[:-2], size + len(own), size))
-        if shared.any():
-            common = triangle_of(
-                np.concatenate([one[..., :1, shared, :] for one in columns], axis=-1)
-            )
-            stacked[..., : common.shape[-2], :] = common
-        rest = np.concatenate([one[..., own, :] for one in columns], axis=-1)
-        np.copyto(stacked[..., size:, :], rest, where=rows[band, span][:, own, None])
-        found.append(triangle_of(stacked))
-    return np.concatenate(found, axis=-3)
+        used, older, own = rows[band], rows[start].copy(), found[..., band, :, :]
+        older[np.flatnonzero(older)[-_OFTEN_REVISED:]] = False
+        alike = np.asarray(used[:, older].all(axis=1))
+        reach = slice(len(older) - int(older[::-1].argmax()))
+        for part in parts if alike[1:].any() else ():
+            values = part[..., band, reach, :]
+            changed = (values != values[..., :1, :, :]).any(axis=-1) & older[reach]
+            alike &= ~changed.any(axis=-1).reshape(-1, len(used)).any(axis=0)
+        nothing = np.empty((0, size))
+        shared = stacked(start, older[None], np.array([True]), nothing)
+        own[..., alike, :, :] = stacked(start, used & ~older, alike, shared)
+        if not alike.all():
+            own[..., ~alike, :, :] = stacked(start, used, ~alike, nothing)
+    return found
+
+
+def cholesky(moments: Floats) -> Floats:
+    """Of the upper half, in place. A column that a draw leaves without variation gets zeros."""
+    for i in range(len(moments)):
+        row, length = moments[i, i:], moments[i, i].copy()
+        if i:
+            row -= np.einsum("j...,jk...->k...", moments[:i, i], moments[:i, i:])
+        row *= 1 / np.sqrt(np.where(row[0] > _UNVARYING * np.abs(length), row[0], np.inf))
+        moments[i, :i] = 0
+    return moments
 
 
 def _over(numerator: Floats, pivot: Floats) -> Floats:

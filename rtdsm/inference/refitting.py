@@ -16,11 +16,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtdsm.inference.least_squares import triangles
+from rtdsm.inference.least_squares import cholesky, triangles
 from rtdsm.inference.result import Flags, Floats, Ints
 
 ORIGINS_PER_BAND = 16
-_UNVARYING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class Refit:
                 own -= np.einsum("akod,kod->aod", along[: b + 1], along[b])
                 for a in range(b + 1):
                     moments[columns[a] - fixed, j] += own[a]
-            yield origins, self._solved(_cholesky(moments), predicted, moves, origins)
+            yield origins, self._solved(cholesky(moments), predicted, moves, origins)
 
     def _solved(
         self, triangle: Floats, predicted: Floats, moves: Mapping[int, Floats], origins: slice
@@ -136,14 +135,3 @@ def _bands(parts: Sequence[Floats], rows: Flags, change: Floats) -> Iterator[_Ba
         origins = band if len(rows) > 1 else slice(None)
         yield _Band(origins, periods, entering[:, periods], steps[-1].copy(), flat)
         before, rows_before = columns[:, -1], rows[band][-1].astype(float)
-
-
-def _cholesky(moments: Floats) -> Floats:
-    """Of the upper half, in place. A column that a draw leaves without variation gets zeros."""
-    for i in range(len(moments)):
-        row, length = moments[i, i:], moments[i, i].copy()
-        if i:
-            row -= np.einsum("jod,jkod->kod", moments[:i, i], moments[:i, i:])
-        row /= np.sqrt(np.where(row[0] > _UNVARYING * np.abs(length), row[0], np.inf))
-        moments[i, :i] = 0
-    return moments

@@ -4,7 +4,9 @@ Forecasts are linear in the target, so adding δ to the target of every vintage 
 errors by δ(target) − Wδ. A block of draws is then one matrix product, and nothing is refitted.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from rtdsm.inference.result import Draws, Floats, Ints
 
 _DRAWS_PER_BLOCK = 256
 _FORECASTS_PER_BAND = 24
+_MOST_VARIATES_KEPT = 1_600_000
 
 
 @dataclass(frozen=True)
@@ -74,12 +77,11 @@ def wild_bootstrap(
     slopes = np.empty((*batch, 2 * n, periods + 1))
     for first, replay in enumerate((benchmark, model)):
         _fill_slopes(slopes[..., first::2, :], replay, targets, disturbance)
-    generator = draws.generator()
     totals = np.empty((*batch, 3, draws.count))
     done = 0
-    for size in draws.blocks(_DRAWS_PER_BLOCK):
-        eta = np.ones((size, periods + 1))
-        eta[:, 1:] = generator.standard_normal((size, periods))
+    kept = periods * draws.count <= _MOST_VARIATES_KEPT
+    for eta in (_kept_variates if kept else _variates)(periods, draws):
+        size = len(eta)
         losses = np.empty((2 * n, size))
         for index in np.ndindex(batch):
             # A forecast depends on no period after its target, so bands skip the later columns.
@@ -93,6 +95,21 @@ def wild_bootstrap(
             out[2] = _square_sum(d, out[0], span, kernel)
         done += size
     return Simulated.of(totals[..., 0, :], totals[..., 1, :], totals[..., 2, :] / n, n)
+
+
+def _variates(periods: int, draws: Draws) -> Iterator[Floats]:
+    """Blocks of (draws, 1 + periods), which hold a one and then η."""
+    generator = draws.generator()
+    for size in draws.blocks(_DRAWS_PER_BLOCK):
+        eta = np.ones((size, periods + 1))
+        eta[:, 1:] = generator.standard_normal((size, periods))
+        yield eta
+
+
+@lru_cache(maxsize=4)
+def _kept_variates(periods: int, draws: Draws) -> list[Floats]:
+    """Every test starts from the same seed, so a pair's bootstraps and releases share them."""
+    return list(_variates(periods, draws))
 
 
 def _square_sum(d: Floats, total: Floats, span: Ints, kernel: Kernel) -> Floats:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -33,6 +33,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1.0,  # As with the labels: none is set, so none need be placed.
     "axes.edgecolor": GREY,
     "axes.formatter.useoffset": False,
     "xtick.color": GREY,
@@ -53,10 +54,64 @@ class Chart:
     where: dict[str, Any] = field(default_factory=dict)  # Its horizon, release or sample.
 
 
+class _Margins(NamedTuple):
+    """In inches. They are set here because automatic layout would double the time of a report."""
+
+    top: float
+    height: float
+    bottom: float
+    left: float
+    right: float
+
+
+class _Sheet:
+    """A figure with its axes and headings."""
+
+    def __init__(self, margins: _Margins) -> None:
+        top, height, bottom, left, right = margins
+        total = top + height + bottom
+        self.figure = figure = Figure(figsize=(_WIDTH, total))
+        self.axes = figure.add_axes(
+            (left / _WIDTH, bottom / total, 1 - (left + right) / _WIDTH, height / total)
+        )
+        self.axes.locator_params(nbins=5)
+        for axis in (self.axes.xaxis, self.axes.yaxis):
+            axis.set_label_coords(0, 0)  # It has none, and placing it would lay out every tick.
+        self.title = figure.text(0.01, 1 - 0.06 / total, "", va="top", weight="bold", color=INK)
+        self.subtitle = figure.text(0.01, 1 - 0.29 / total, "", va="top", size=9.5, color=SOFT)
+        self._legend: list[tuple[object, ...]] = []
+
+    def wipe(self) -> None:
+        for artist in [*self.axes.lines, *self.axes.patches]:
+            artist.remove()
+        self.axes.relim()
+
+    def name_lines(self, rows: int) -> None:
+        """A line's ``gid`` is its label, since matplotlib hides labels that begin with '_'."""
+        named = [line for line in self.axes.get_lines() if line.get_gid()]
+        labels = [shortened(str(one.get_gid()), 48 if len(named) <= rows else 23) for one in named]
+        looks = [(one.get_gid(), one.get_color(), one.get_linestyle()) for one in named]
+        for line in named:
+            line.set_gid(None)
+        if looks != self._legend:
+            self._legend = list(looks)
+            self.figure.legends.clear()
+            self.figure.legend(
+                named,
+                labels,
+                loc="lower left",
+                ncols=max(-(-len(named) // rows), 1),
+                fontsize=9.5,
+                borderaxespad=0.1,
+                labelspacing=0.35,
+            )
+
+
 @dataclass(frozen=True)
 class Canvas:
     stamp: str = ""
     formats: tuple[str, ...] = ("svg",)
+    _sheets: dict[_Margins, _Sheet] = field(default_factory=dict)
 
     @contextmanager
     def draw(
@@ -68,49 +123,34 @@ class Canvas:
         left: float = 0.75,
         right: float = 0.15,
         legend: int = 0,
+        one_of_many: bool = False,
     ) -> Iterator[Axes]:
-        """Axes to draw on, with room for ``legend`` rows below. Sizes are in inches.
+        """Axes to draw on, with room for ``legend`` rows below.
 
-        A line's ``gid`` is its label in the legend.
-
-        Margins are set here because automatic layout would double the time of a report.
+        Making axes takes as long as drawing them, so ``one_of_many`` charts share theirs. They may
+        add only lines and patches.
         """
         lines = textwrap.wrap(subtitle, 62) + textwrap.wrap(self.stamp, 62)
-        top, bottom = 0.42 + 0.19 * len(lines), 0.4 + 0.22 * legend + (0.06 if legend else 0)
-        total = top + height + bottom
+        bottom = 0.46 + 0.22 * legend if legend else 0.4
+        margins = _Margins(0.42 + 0.19 * len(lines), height, bottom, left, right)
         with mpl.rc_context(_STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # The reader's browser has its own fonts.
-            figure = Figure(figsize=(_WIDTH, total))
-            axes = figure.add_axes(
-                (left / _WIDTH, bottom / total, 1 - (left + right) / _WIDTH, height / total)
-            )
-            figure.text(0.01, 1 - 0.06 / total, chart.title, va="top", weight="bold", color=INK)
-            figure.text(0.01, 1 - 0.29 / total, "\n".join(lines), va="top", size=9.5, color=SOFT)
-            axes.locator_params(nbins=5)
-            yield axes
+            sheet = self._sheets.get(margins) if one_of_many else None
+            if sheet:
+                sheet.wipe()
+            else:
+                sheet = _Sheet(margins)
+            if one_of_many:
+                self._sheets[margins] = sheet
+            sheet.title.set_text(chart.title)
+            sheet.subtitle.set_text("\n".join(lines))
+            yield sheet.axes
             if legend:
-                # Handed over one by one, since matplotlib hides labels that begin with '_'.
-                named = [line for line in axes.get_lines() if line.get_gid()]
-                labels = [
-                    shortened(str(line.get_gid()), 48 if len(named) <= legend else 23)
-                    for line in named
-                ]
-                for line in named:
-                    line.set_gid(None)
-                columns = -(-len(named) // legend)
-                figure.legend(
-                    named,
-                    labels,
-                    loc="lower left",
-                    ncols=max(columns, 1),
-                    fontsize=9.5,
-                    borderaxespad=0.1,
-                    labelspacing=0.35,
-                )
+                sheet.name_lines(legend)
             for suffix in self.formats:
                 buffer = io.BytesIO()
                 undated = {"Date": None} if suffix == "svg" else {"CreationDate": None}
-                figure.savefig(
+                sheet.figure.savefig(
                     buffer, format=suffix, metadata={**undated, "Creator": None}, dpi=150
                 )
                 chart.files[suffix] = buffer.getvalue()

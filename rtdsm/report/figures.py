@@ -95,7 +95,9 @@ class Figures:
         pairs = len(self.content.results.pairs)
         if pairs > NAMED_LINES:
             chart.caption += f" The {NAMED_LINES} largest gains are named."
-        return self.canvas.draw(chart, self._subtitle(view), legend=_rows(min(pairs, NAMED_LINES)))
+        return self.canvas.draw(
+            chart, self._subtitle(view), legend=_rows(min(pairs, NAMED_LINES)), one_of_many=True
+        )
 
     def cumulative_loss(self, view: View) -> Chart:
         chart = Chart(
@@ -166,7 +168,9 @@ class Figures:
             f"By target period, of {self.content.about.target}.{some}",
         )
         subtitle = f"{ahead(horizon, self.content.calendar.frequency)}; {release_name(release)}"
-        with self.canvas.draw(chart, subtitle, legend=_rows(len(names) + 1)) as axes:
+        with self.canvas.draw(
+            chart, subtitle, legend=_rows(len(names) + 1), one_of_many=True
+        ) as axes:
             paths = [self._paths[name, horizon] for name in names]
             actual = pd.concat([path[f"actual_{release}"] for path in paths], axis=1).max(axis=1)
             axes.plot(paths[0]["year"], actual, color=GREY, linewidth=1.8, gid="Outcome")

@@ -70,29 +70,27 @@ def pair_table(verdicts: Verdicts, benchmark: str, model: str) -> Table:
 
 
 def every_test(rows: list[Row], title: str) -> Table:
-    columns = {"statistic": "Statistic", "p_value": "p", "null_hypothesis": "Null hypothesis"}
-    rows = sorted(rows, key=lambda row: row["test"] not in (*VERDICT_TESTS, *JOINT_TESTS))
-    frame = pd.DataFrame(rows)
-    side = frame["alternative"].map(
-        lambda side: "Two-sided" if side == "two_sided" else "One-sided"
-    )
-    draws = [
-        f", {row['draws']:,} draws, seed {row['seed']}" if pd.notna(row["draws"]) else ""
-        for row in rows
+    shown = [
+        {
+            "Test": f"{TITLES[row['test']]} (leads)" if row["leads"] else TITLES[row["test"]],
+            "Statistic": row["statistic"],
+            "p": row["p_value"],
+            "Null hypothesis": row["null_hypothesis"],
+            "Critical values": _critical_values(row),
+            "Note": row["note"],
+        }
+        for row in sorted(rows, key=lambda row: row["test"] not in (*VERDICT_TESTS, *JOINT_TESTS))
     ]
-    source = (side + "; " + frame["critical_values"] + draws).where(frame["p_value"].notna(), "")
-    shown = (
-        frame[list(columns)]
-        .rename(columns=columns)
-        .assign(**{"Critical values": source, "Note": frame["note"]})
-    )
-    shown.insert(0, "Test", frame["test"].map(TITLES) + np.where(frame["leads"], " (leads)", ""))
-    return Table(
-        "tests",
-        title,
-        shown.astype({"Statistic": float, "p": float}),
-        formats={"p": terms.p_value},
-    )
+    formats = {"p": terms.p_value, "Statistic": terms.number}  # Each has a scale of its own.
+    return Table("tests", title, pd.DataFrame(shown), formats=formats)
+
+
+def _critical_values(row: Row) -> str:
+    if np.isnan(row["p_value"]):
+        return ""
+    sides = "Two-sided" if row["alternative"] == "two_sided" else "One-sided"
+    draws = f", {row['draws']:,} draws, seed {row['seed']}" if pd.notna(row["draws"]) else ""
+    return f"{sides}; {row['critical_values']}{draws}"
 
 
 def across_horizons(content: Content) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from rtdsm.verdicts.results import View
@@ -38,21 +39,23 @@ class Table:
         for name, values in self.frame.items():
             usual = terms.digits(values.to_numpy()) if values.dtype.kind == "f" else str
             form = self.formats.get(str(name), usual)
-            cells = ["" if pd.isna(value) else form(value) for value in values]
+            cells = ["" if pd.isna(value) else form(value) for value in values.tolist()]
             if self.stars is not None and name in self.stars:
+                stars = self.stars[name]
                 cells = [
-                    f"{cell}*" if star else cell
-                    for cell, star in zip(cells, self.stars[name], strict=True)
+                    f"{cell}*" if star else cell for cell, star in zip(cells, stars, strict=True)
                 ]
             columns.append(cells)
         return [list(row) for row in zip(*columns, strict=True)]
 
     def at(self, **choices: object) -> Self:
         """The rows for a horizon, a release or a sample, without the columns that name them."""
-        columns = [name.capitalize() for name in choices]
-        chosen = (self.frame[columns] == list(choices.values())).all(axis="columns")
-        stars = None if self.stars is None else self.stars[chosen]
-        return replace(self, frame=self.frame[chosen].drop(columns=columns), stars=stars)
+        wanted = {name.capitalize(): value for name, value in choices.items()}
+        chosen = np.all(
+            [self.frame[name].to_numpy() == value for name, value in wanted.items()], axis=0
+        )
+        shown = [place for place, name in enumerate(self.frame.columns) if name not in wanted]
+        return replace(self, frame=self.frame.iloc[np.flatnonzero(chosen), shown])
 
 
 def where(view: View) -> dict[str, Any]:

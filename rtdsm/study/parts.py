@@ -1,5 +1,6 @@
 """The sections of a study file."""
 
+from functools import cache
 from typing import Annotated, Literal, Self, TypeGuard
 
 from pydantic import (
@@ -50,7 +51,12 @@ def _spans(given: object, info: ValidationInfo) -> object:
     if _is_list(given) and (not given or any(map(_is_list, given))):
         return given
     # Checked as it was written, so that an error points at the right item.
-    return [TypeAdapter(Span).validate_python(given, context=info.context)]
+    return [_span_adapter().validate_python(given, context=info.context)]
+
+
+@cache
+def _span_adapter() -> TypeAdapter[object]:
+    return TypeAdapter(Span)
 
 
 def _span(given: object) -> object:

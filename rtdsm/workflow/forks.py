@@ -24,7 +24,13 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 # Starting a process polls all the others, and only one thread can read an exit status.
 _POLLING = threading.Lock()
-_BOOTSTRAP = ["snakemake.iocontainers", "snakemake.logging", "scipy.special", "scipy.linalg"]
+_BOOTSTRAP = [
+    "snakemake.iocontainers",
+    "snakemake.logging",
+    "scipy.special",
+    "scipy.linalg",
+    "pyarrow.dataset",
+]
 
 
 def warm_up(modules: Sequence[str]) -> None:

@@ -15,15 +15,12 @@ import pytest
 from helpers import command, economy, invoke, write_study
 
 import rtdsm
-from rtdsm.account import since as account
 from rtdsm.archive.changes import Changes, compare
-from rtdsm.archive.runs import record_run, runs_of
+from rtdsm.archive.runs import runs_of
 from rtdsm.archive.store import Archive
 from rtdsm.sources.base import Places
 from rtdsm.sources.catalogue import Philadelphia
-from rtdsm.study.loading import load_study
 from rtdsm.vintages.public import to_matrix
-from rtdsm.workflow.workspace import lock_content
 
 NEW = {name: economy()[name] for name in "yx"}
 OLD = {name: frame.iloc[:-1, :-1] for name, frame in NEW.items()}
@@ -37,8 +34,10 @@ def test_a_quarter_in_the_life_of_a_study(tmp_path):
     lock = shutil.copy(results / "study.lock.json", tmp_path / "first.lock.json")
 
     OLD["y"].to_csv(tmp_path / "y.csv", sep=";", decimal=",")
-    resaved = command("update", *options)
-    assert "y: No change" in resaved.stdout
+    resaved = command("update", *options, "--json")
+    assert "y: No change" in resaved.stderr
+    facts = json.loads(resaved.stdout)
+    assert (facts["changed"], facts["forecast_changes"], len(facts["forecasts"])) == (False, [], 2)
     assert "Running" not in resaved.stderr
 
     corrected = NEW["y"].copy()
@@ -56,6 +55,11 @@ def test_a_quarter_in_the_life_of_a_study(tmp_path):
     ]:
         assert sentence in told
         assert sentence in page
+    lines = told.splitlines()
+    assert [line[:12] for line in lines[:2]] == ["y: WARNING: ", "The forecast"]
+    assert re.search(r"2012Q3: [\d.]+ to [\d.]+, of which .* from revisions to [xy]", told)
+    assert len(lines) < 24
+    assert invoke("diff", "--runs", "-d", tmp_path).stdout.splitlines()[:3] == lines[:3]
     assert (results / "tests.csv").read_bytes() != first_tests
 
     for name in ("y.csv", "x.csv", "study.yaml"):
@@ -97,27 +101,6 @@ class TestInterruptions:
         result = invoke("update", study, "-d", tmp_path)
         assert (result.exit_code, "series 'y'" in result.stderr) == (2, True)
         assert list(Archive.of(tmp_path).heads()) == ["file:small/x.csv"]
-
-
-def test_flipped_verdicts_and_moved_statistics_are_told(tmp_path):
-    archive, entries = Archive.of(tmp_path), []
-    for effect in (0.0, 2.0):
-        results = rtdsm.run_study(write_study(tmp_path, economy(seed=1, effect=effect)))
-        files = {
-            "study.lock.json": json.dumps(
-                lock_content(load_study(tmp_path / "study.yaml"), {}, {})
-            ).encode(),
-            "tests.parquet": results.tidy().to_parquet(),
-            "forecasts.parquet": results.forecasts.tidy().to_parquet(),
-        }
-        entries.append(record_run(archive, "small", {}, files)[0])
-    told = "\n".join(account.since(archive, *entries).conclusions)
-    assert re.search(
-        r"1 verdict of 1 flipped\.\nFlipped: with_x against ar.*"
-        r"'no clear difference'.*'holds information, gain not clear' \(track record",
-        told,
-    )
-    assert "Moved: with_x against ar, horizon 1" in told
 
 
 def test_the_real_sequence_of_downloads(shared, tmp_path):

@@ -37,7 +37,7 @@ def test_ctrl_c_in_mid_workflow_with_no_home_to_write_in(tmp_path):
     study = write_study(tmp_path, economy())
     with start("run", study, "-d", tmp_path, env=homeless, preexec_fn=interruptible) as process:
         while process.poll() is None and not list(
-            tmp_path.glob("results/*/cache/fetched/*.parquet")
+            tmp_path.glob("results/*/cache/snapshots/*.json")
         ):
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)

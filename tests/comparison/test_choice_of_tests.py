@@ -110,7 +110,7 @@ def test_every_named_test_is_reachable(everything):
 
 def test_nested_tests_are_one_sided_whichever_model_is_the_benchmark(everything):
     upward, downward = (
-        rows(everything, *pair).drop("track_record")
+        rows(everything, *pair).drop(["track_record", "fluctuation"])
         for pair in [("ar", "with_x"), ("with_x", "ar")]
     )
     assert (set(upward["alternative"]), set(downward["alternative"])) == (

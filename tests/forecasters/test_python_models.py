@@ -2,6 +2,7 @@
 
 import random
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from helpers import MODELS, command, economy, forecasts, invoke, rows, words, wr
 
 import rtdsm
 from rtdsm import InputError
-from rtdsm.account import since as account
+from rtdsm.account import setup
 from rtdsm.analysis import costs
 from rtdsm.workflow.workspace import Workspace, lock_content
 
@@ -135,8 +136,11 @@ def test_an_edit_reruns_its_model_and_the_lock_file_keeps_the_old_code(tmp_path)
     assert re.findall(r"wildcards: model=(\w+)", planned) == ["own"]
     now, then = (Workspace.open(tmp_path, study, lock_file=lock) for lock in (None, old))
     assert [set(one.analysis().forecasts("own", 1).values) for one in (now, then)] == [{6}, {5}]
-    edited = lock_content(now.study, {}, now.code)
-    assert list(account._setup(then.lock.content, edited)) == ["The code changed in own.py."]
+    runs = [
+        SimpleNamespace(study=one.study, lock=lock_content(one.study, {}, one.code))
+        for one in (then, now)
+    ]
+    assert list(setup.of_study(*runs)) == ["The code changed in own.py."]
 
     (tmp_path / "own.py").unlink()
     done = command("run", "--lock", old, "-d", tmp_path)

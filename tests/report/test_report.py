@@ -41,7 +41,7 @@ def results(tmp_path_factory):
             {"benchmark": OTHERS[1], "models": "a_b & c"},
         ]
         study["samples"] = {"</script>": [None, None], '"late"': ["2005Q1", None]}
-        study |= {"tests": {"draws": 99}, "report": {"pdf": True}}
+        study |= {"tests": {"draws": 99}, "report": {"pdf": True, "units": {"inflation": "%"}}}
         (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
         assert "SIMULATED DATA" in command("run", cwd=folder).stdout
     return folder / "results/simulated"
@@ -69,23 +69,24 @@ def test_the_page_works_offline_in_a_browser(results, browser, width):
     )
     page.goto(address)
 
-    first = page.locator("#answer .card").first
-    assert "=1+1 against <b>x</b>, 1 quarter ahead" in first.inner_text()
-    assert (page.locator("b").count(), first.bounding_box()["y"] < 500) == (0, True)
+    assert "1 quarter ahead, =1+1 beats <b>x</b>:" in page.locator(".answer").inner_text()
+    assert "% over the next year" in page.locator(".forecast").inner_text()
+    last = page.locator("#answer img" if width > 1000 else ".forecast").last.bounding_box()
+    assert (page.locator("b").count(), last["y"] + last["height"] < 800) == (0, True)
     assert "SIMULATED DATA" in page.locator("header .warning").inner_text()
 
-    shown = page.locator("#explore .panel:visible .where")
-    assert shown.inner_text() == "1 quarter ahead, release 1, sample </script>"
+    shown = page.locator("#accuracy .panel:visible .where")
+    assert shown.text_content() == "1 quarter ahead, release 1, sample </script>"
     for name, value in [("horizon", "4"), ("release", "9"), ("sample", '"late"')]:
         page.select_option(f"select[name={name}]", value)
-    assert shown.inner_text() == '4 quarters ahead, release 9, sample "late"'
+    assert shown.text_content() == '4 quarters ahead, release 9, sample "late"'
     lead = pd.read_parquet(results / "tests.parquet").query("leads and model == '=1+1'").iloc[-1]
     assert (
-        f"{np.sqrt(lead['mse_model']):.3f}"
-        in page.locator("#explore .card:visible").first.inner_text()
+        f"{np.sqrt(lead['mse_model']):.2f}"
+        in page.locator("#accuracy .card:visible").first.inner_text()
     )
     page.locator(".cell").nth(1).click()
-    assert shown.inner_text() == "1 quarter ahead, release 9, sample </script>"
+    assert shown.text_content() == "1 quarter ahead, release 9, sample </script>"
 
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("details:not([open])").count() == 0

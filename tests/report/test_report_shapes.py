@@ -7,14 +7,20 @@ import pytest
 from helpers import MODELS, economy, write_study
 
 from rtdsm.analysis import tables
+from rtdsm.analysis.changes import change_table
 from rtdsm.analysis.core import Analysis
-from rtdsm.analysis.origins import build_panel, origin_table
-from rtdsm.analysis.reporting import build_content
+from rtdsm.analysis.origins import build_panel, hindsight_panel, origin_table
+from rtdsm.analysis.reporting import build_content, describe
+from rtdsm.analysis.results import OF_FORECASTS
+from rtdsm.analysis.revisions import revision_table
 from rtdsm.report import files
-from rtdsm.report.content import Account
+from rtdsm.report.canvas import Canvas
+from rtdsm.report.figures import Figures
 from rtdsm.report.page import _prose, build_page
 from rtdsm.report.tables import all_tables
+from rtdsm.words.account import Account
 from rtdsm.words.cards import Verdicts
+from rtdsm.words.screen import screens
 from rtdsm.workflow.workspace import Workspace
 
 MANY = MODELS | {f"ar{lags}": {"regressors": {"y": lags}} for lags in range(2, 7)}
@@ -56,6 +62,31 @@ SHAPES = {
         },
         "a recursive window without 2004Q1 to 2004Q4",
     ),
+    "another loss, at two horizons": (
+        {"models": MODELS, "horizons": [1, 2], "tests": {"loss": "asymmetric", "asymmetry": 0.8}},
+        "had the smaller losses",
+    ),
+    "pseudo-vintages": (
+        {"origins": ["1995Q1", None], "pseudo_vintages": True},
+        "LOOK-AHEAD (pseudo-vintages): origins before 1997Q3",
+    ),
+    "too few forecasts for anything": (
+        {"models": MODELS, "origins": ["2011Q3", None], "horizons": [1, 2]},
+        "too few past errors",
+    ),
+    "display names": (
+        {
+            "report": {
+                "names": {
+                    "models": {"ar": "AR(1)", "with_x": "Ours"},
+                    "variables": {"y": "growth", "x": "orders"},
+                    "samples": {"all": "since 2000"},
+                },
+                "units": {"y": "%"},
+            }
+        },
+        "Ours against AR(1), 1 quarter ahead",
+    ),
     "already published": ({"data_lag": 2}, "ALREADY PUBLISHED"),
     "annual and unrevised": (
         {
@@ -85,10 +116,12 @@ def content_of(folder, keys):
     analysis = Analysis(study, panel, held)
     for name in study.models:
         analysis.forecast_with_final(name)
+        analysis.forecast_earlier(name)
     compared = [tables.comparison_tables(analysis.compare(*pair)) for pair in study.contests]
-    made = tables.study_tables(analysis, compared)
-    made |= {"origins": origins, "revisions": tables.revision_table(analysis)}
-    return build_content(analysis, made, entries, Account("A first run."), {})
+    made = tables.joined(compared) | {name: make(analysis) for name, make in OF_FORECASTS.items()}
+    changes = change_table(analysis, hindsight_panel(study, held, panel), list(study.models))
+    made |= {"origins": origins, "revisions": revision_table(analysis), "forecast_changes": changes}
+    return build_content(analysis, describe(analysis, entries, {}), made)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -96,9 +129,17 @@ def test_the_page_and_its_tables(tmp_path, shape):
     keys, expected = SHAPES[shape]
     content = content_of(tmp_path, keys)
     verdicts = Verdicts(content.results)
-    text = re.sub(r"(?s)<(script|style)\b.*?</\1>|<[^>]*>", " ", build_page(content, verdicts).html)
+    timelines = Figures(content, verdicts, Canvas()).of_horizon(content.horizons[0])
+    page = build_page(content, verdicts, Account("A first run."), timelines)
+    text = re.sub(r"(?s)<(script|style)\b.*?</\1>|<[^>]*>", " ", page.html)
+    screen = screens(verdicts, content.quantity.forecast(content.outlook))["whole"]
+    assert (len(screen) <= 22, max(map(len, screen)) <= 100) == (True, True)
     assert expected.lower() in text.lower()
-    text += verdicts.summary() + "".join(map(files.latex, all_tables(content, verdicts)))
+    text += (
+        " ".join(screen)
+        + verdicts.summary()
+        + "".join(map(files.latex, all_tables(content, verdicts)))
+    )
     assert re.findall(r".{0,40}\b(?:nan|NaN|None|NA|inf)\b", text) == []
 
 

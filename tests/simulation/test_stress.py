@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 import rtdsm
-from rtdsm.inference.names import JOINT_TESTS, TITLES, VERDICT_TESTS
+from rtdsm.inference.names import EVALUATIONS, JOINT_TESTS, TITLES, VERDICT_TESTS
 from rtdsm.simulation import catalogue, page, summary
 from rtdsm.simulation.stress import summary as stress
 from rtdsm.verdicts.sizes import worst_sizes
@@ -25,13 +25,15 @@ def cells():
 
 def test_every_design_is_led_by_a_verdicts_test(cells):
     leads = cells[cells["leads"]]
-    assert list(zip(leads["table"], leads["design"], strict=True)) == list(TRIALS)
+    assert list(zip(leads["table"], leads["design"], strict=True)) == [
+        (table, design) for table, design in TRIALS if table not in (8, 9)
+    ]
     assert set(leads["test"]) == {*VERDICT_TESTS, *JOINT_TESTS}
 
 
 def test_the_shipped_sizes_cover_what_the_suite_measures(cells):
     assert set(stress.sizes(cells)["test"]) == set(worst_sizes())
-    assert set(TITLES) - set(worst_sizes()) == {"stepm_all_benchmarks"}
+    assert {*TITLES, *EVALUATIONS} - set(worst_sizes()) == {"stepm_all_benchmarks"}
 
 
 def test_the_manual_gives_the_shipped_sizes():
@@ -43,8 +45,14 @@ def test_the_manual_gives_the_shipped_sizes():
         )
         for test in re.findall(r"`(\w+)`", tests)
     }
-    assert {*VERDICT_TESTS, *JOINT_TESTS, "scaled_revision_bootstrap"} <= set(quoted)
-    assert quoted == pytest.approx({test: worst_sizes()[test][0] for test in quoted}, abs=6e-4)
+    assert {
+        *VERDICT_TESTS,
+        *JOINT_TESTS,
+        *EVALUATIONS,
+        "fluctuation",
+        "scaled_revision_bootstrap",
+    } <= set(quoted)
+    assert quoted == pytest.approx({test: worst_sizes()[test].highest for test in quoted}, abs=6e-4)
 
 
 def test_its_page_and_its_summary(cells):

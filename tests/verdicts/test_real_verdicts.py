@@ -45,7 +45,7 @@ def test_the_uk_label_agrees_with_its_interval(lacking):
     found = words(
         rtdsm.run_study(bundled.example("uk"), horizons=1, releases=1, tests={"draws": 199})
     )
-    assert "growth against ar2, 1 quarter ahead: ar2 has the better record" in found
+    assert "AR + growth against AR(2), 1 quarter ahead: AR(2) has the better record" in found
     assert "track record: p = 0.034" in found
 
 

@@ -28,7 +28,7 @@ def tables():
             made, benchmark, "with_x", releases=[1, 5], samples=samples, draws=99
         )
         .tidy()
-        .assign(p_value=0.01, mse_benchmark=4.0, mse_model=1.0, episode="", note="", caution="")
+        .assign(p_value=0.01, loss_benchmark=4.0, loss_model=1.0, episode="", note="", caution="")
         for benchmark in ("ar", "with_z")
     }
 
@@ -64,7 +64,7 @@ def card(tests, *changes):
 )
 def test_the_label_answers_two_questions(tables, benchmark, record, model, mse, label):
     changes = [(RECORD, {"p_value": record}), (MODEL, {"p_value": model})]
-    found = card(tables[benchmark], *changes, ("n > 0", {"mse_model": float(mse)}))
+    found = card(tables[benchmark], *changes, ("n > 0", {"loss_model": float(mse)}))
     assert found.label == label
     assert (found.evidence.count(". "), found.evidence[-1]) == (0, ".")
 
@@ -72,7 +72,7 @@ def test_the_label_answers_two_questions(tables, benchmark, record, model, mse, 
 def test_when_all_agree_there_is_nothing_to_add(tables):
     found = card(tables["ar"])
     assert found.evidence == (
-        "with_x had the smaller errors, by 50.0% (RMSE 1.000 against 2.000, 50 forecasts), which "
+        "with_x had the smaller errors, by 50.0% (RMSE 1.00 against 2.00, 50 forecasts), which "
         "is more than luck explains (track record: p = 0.010); x does better than made-up series "
         "like it (placebo: p = 0.010)."
     )
@@ -113,7 +113,7 @@ def test_only_the_three_gravest_caveats_are_shown(tables):
 def test_only_a_sound_test_of_the_same_question_may_disagree(
     tables, monkeypatch, test, worst, told
 ):
-    measured = {"realtime_nonnested": (0.05, ""), test: (worst, "")}
+    measured = {"realtime_nonnested": sizes.Size(0.05, 0.05, ""), test: sizes.Size(0.05, worst, "")}
     monkeypatch.setattr(sizes, "worst_sizes", lambda: measured)
     found = card(tables["with_z"], (f"test == '{test}'", {"p_value": 0.4, "assumptions_met": True}))
     assert any("Valid tests disagree" in caveat for caveat in found.caveats) == told
@@ -158,7 +158,7 @@ def group():
     models = MODELS | NOISE
     made = forecasts(models=models)
     comparison = rtdsm.compare(made, "ar", ["with_x", *NOISE], draws=99)
-    tests = comparison.tidy().assign(p_value=0.5, passing="", episode="", mse_model=0.1)
+    tests = comparison.tidy().assign(p_value=0.5, passing="", episode="", loss_model=0.1)
     return results_of(comparison._analysis.study, tests)
 
 
@@ -191,8 +191,8 @@ def test_a_joint_test_of_few_dates_gives_way_to_bonferroni(group, p_value, outco
 
 
 def test_a_lists_card_says_whose_evidence_it_gives(group):
-    tests = group.tests.assign(mse_benchmark=1.0, mse_model=0.81)
-    tests.loc[tests["model"] == "z2", ["mse_model", "n"]] = [0.64, 46]
+    tests = group.tests.assign(loss_benchmark=1.0, loss_model=0.81)
+    tests.loc[tests["model"] == "z2", ["loss_model", "n"]] = [0.64, 46]
     for test, model in [("track_record", "z1"), ("placebo", "z2")]:
         tests.loc[tests.eval(f"test == '{test}' and model == '{model}'"), "p_value"] = 0.01
         tests.loc[tests["test"] == f"{test}_max", ["p_value", "passing"]] = [0.03, model]

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from helpers import MODELS, ROOT, command, economy, invoke, write_study
 
-from rtdsm.account.since import _same_numbers
+from rtdsm.account.reproduction import _same_numbers
 
 RELEASE = "314aae8"
 NUMBERS = ["n", "mse_benchmark", "mse_model", "statistic", "std_error", "p_value", "critical_value"]
@@ -51,7 +51,7 @@ def test_its_lock_file_repeats_and_the_study_moves_on(released):
     assert "The archive is intact" in invoke("verify", "-d", folder).stdout
     told = command("run", "--lock", folder / "released.lock.json", "-d", folder).stdout
     assert f"all {len(old)} archived rows of tests.csv have the same numbers" in told
-    assert "new rows (placebo, placebo_max, track_record and track_record_max)" in told
+    assert "new rows (fluctuation, placebo, placebo_max, track_record and track_record_max)" in told
     new = pd.read_parquet(folder / "results/small/tests.parquet")
     kept = new[new["test"].isin(old["test"])].reset_index(drop=True)
     pd.testing.assert_frame_equal(kept[["test", *NUMBERS]], old[["test", *NUMBERS]], rtol=1e-9)

@@ -39,6 +39,11 @@ def test_a_users_study_through_plain_snakemake(server, tmp_path):
         ("tests", expected.tidy()),
         ("forecasts", expected.forecasts.tidy()),
         ("revisions", expected.revisions()),
+        ("rationality", expected.rationality()),
+        ("confidence_set", expected.confidence_set()),
+        ("coverage", expected.coverage()),
+        ("outlook", expected.outlook()),
+        ("forecast_changes", expected.forecast_changes()),
     ]:
         pd.testing.assert_frame_equal(
             pd.read_parquet(results / f"{name}.parquet"), table, check_dtype=False
@@ -56,7 +61,7 @@ def test_a_users_study_through_plain_snakemake(server, tmp_path):
     # One model's forecasts; its pair and the set that it is in; and what gathers them.
     assert planned(tmp_path, *options) == sorted(
         "make_forecasts compare_models compare_models collect_tables record_results "
-        "write_report export_tables default".split()
+        "evaluate_forecasts draw_timelines write_report export_tables default".split()
     )
 
     snakemake(tmp_path, *options, "--delete-all-output")

@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import economy, forecasts, rows, words
+
+import rtdsm
+from rtdsm.inference.fluctuation import Fluctuation, usual_kernel
+from rtdsm.inference.losses import Errors
+from rtdsm.inference.result import Draws
+
+PUBLISHED = [3.393, 3.179, 3.012, 2.890, 2.779, 2.634, 2.560, 2.433, 2.248]
+
+
+def test_the_greenbook_against_the_spf(shared):
+    data = pd.read_csv(shared / "data/evaluation/greenbook_spf_inflation.csv")
+    statistics = [
+        rtdsm.fluctuation_test(
+            *(data[name] for name in ("realiz", "forc", "spf")),
+            window=60,
+            bandwidth=3,
+            variance=variance,
+            draws=99,
+        ).statistic
+        for variance in ("sample", "window")
+    ]
+    assert statistics == pytest.approx([1.6175, 3.1647], abs=5e-5)
+
+
+def test_its_critical_values_near_the_published_ones():
+    noise = np.random.default_rng(0).standard_normal((3, 600))
+    simulated = [
+        rtdsm.fluctuation_test(*noise, window=share / 10, bandwidth=0).critical_value
+        for share in range(1, 10)
+    ]
+    assert simulated == pytest.approx(PUBLISHED, abs=0.08)
+
+
+def test_against_a_plain_loop_with_gaps_and_another_loss():
+    actual, first, second = np.random.default_rng(1).standard_normal((3, 70))
+    actual[[5, 30]] = np.nan
+    d = (np.abs(actual - first) - np.abs(actual - second))[~np.isnan(actual)]
+    u = d - d.mean()
+    variance = (u @ u + sum(2 * (1 - j / 3) * u[j:] @ u[:-j] for j in (1, 2))) / 68
+    largest = max(abs(d[t : t + 17].sum()) for t in range(52)) / np.sqrt(17 * variance)
+    found = rtdsm.fluctuation_test(actual, first, second, window=0.25, bandwidth=2, loss="absolute")
+    assert found.statistic == pytest.approx(largest)
+
+
+@pytest.mark.parametrize(("late_gain", "at_least", "at_most"), [(0.0, 0.55, 1), (0.6, 0, 0.07)])
+def test_an_advantage_is_called_gone_when_it_has_gone(late_gain, at_least, at_most):
+    generator, test, told = (
+        np.random.default_rng(0),
+        Fluctuation(48, usual_kernel(160, 1, "bartlett", None)),
+        [],
+    )
+    for _ in range(200):
+        shared, own = generator.standard_normal(160), generator.standard_normal((2, 160))
+        worse = 0.5 + np.where(np.arange(160) < 100, 0.6, late_gain)
+        errors = Errors(shared + worse * own[0], shared + 0.5 * own[1])
+        told.append(test.lapsed(errors, test.test(errors, Draws(199), 0.05).critical_value))
+    assert at_least <= np.mean(np.equal(told, 1)) <= at_most
+    assert -1 not in told
+
+
+def test_a_verdict_says_so_from_either_side():
+    data = economy(periods=230, effect=0.0)
+    lead = data["x"].iloc[:, -1].shift(1).fillna(5) - 5
+    data["y"] = data["y"].add(1.5 * lead.where(np.arange(230) < 165, 0), axis=0)
+    made = forecasts(data, estimation={"scheme": "rolling", "window": 24})
+    one, other = (
+        rows(made, *pair).loc["fluctuation"] for pair in [("ar", "with_x"), ("with_x", "ar")]
+    )
+    assert (one["lapsed"], other["lapsed"]) == ("model", "benchmark")
+    assert (one["statistic"], one["p_value"]) == (other["statistic"], other["p_value"])
+    told = words(rtdsm.compare(made, "ar", "with_x", draws=99))
+    assert "(the advantage has gone since 2033Q2)" in told
+    assert "advantage of with_x has gone: in the last 57 forecasts, from 2033Q2, with_x had" in told
+
+
+@pytest.mark.parametrize(
+    ("n", "window", "reason"),
+    [(19, 0.3, "needs 20"), (40, 40, "has 40 and 40"), (40, 0.05, "and 2")],
+)
+def test_too_short_a_sample_or_window_says_so(n, window, reason):
+    noise = np.random.default_rng(0).standard_normal((3, n))
+    assert reason in rtdsm.fluctuation_test(*noise, window=window).note
+
+
+def test_a_constant_difference_says_so():
+    found = rtdsm.fluctuation_test(np.zeros(40), np.ones(40), np.full(40, 2.0))
+    assert (found.p_value, "not positive" in found.note) == (None, True)
