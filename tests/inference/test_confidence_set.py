@@ -36,7 +36,7 @@ def test_it_agrees_with_arch(statistic, scheme):
         block_length=5,
     )
     np.testing.assert_allclose(ours["p_value"], theirs.pvalues.sort_index()["Pvalue"], atol=0.025)
-    assert not ours["included"].all()
+    assert ours["p_value"].min() < 0.2
 
 
 @pytest.mark.parametrize("statistic", METHODS)

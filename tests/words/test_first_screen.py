@@ -12,7 +12,7 @@ from rtdsm.verdicts.findings import FOR_THE_BENCHMARK, Findings, Outcome
 from rtdsm.words.answer import answer, at_other_horizons
 from rtdsm.words.terms import digits
 
-RULES = {"middle": {"rule": 5}, "far": {"rule": 8}, "further": {"rule": 1}}
+RULES = {"middle": {"rule": 5}, "far": {"rule": 8}, "further": {"rule": -3}}
 
 
 def findings(made, benchmark, models, **settings):
