@@ -5,9 +5,9 @@ is the revisions' doing, and the rest is the new data's. Series are revised one 
 both alphabetical orders, and each gets the mean of its two effects.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ import pandas as pd
 from rtdsm.analysis.core import Analysis
 from rtdsm.analysis.frames import table
 from rtdsm.errors import InputError
+from rtdsm.forecasters.base import Forecaster
 from rtdsm.forecasting.quoting import SameTarget, newest_values, quoted
 from rtdsm.verdicts.outlook import ChangeRow
 from rtdsm.vintages.calendar import Floats
@@ -31,7 +32,8 @@ def change_table(analysis: Analysis, hindsight: Panel, names: list[str]) -> pd.D
 def _of_model(analysis: Analysis, hindsight: Panel, name: str) -> Iterator[ChangeRow]:
     study, averaged = analysis.study, analysis.outcomes.target.is_average
     made = analysis.forecasts(name, min(study.horizons)).origins
-    origins = made[np.isin(made - 1, made)][::-1][: study.changes.origins][::-1].tolist()
+    following = made[np.isin(made - 1, made)].tolist()
+    origins = following[max(len(following) - study.changes.origins, 0) :]
     # Every target that either origin forecasts at one of the study's horizons.
     horizons = sorted({h - back for h in study.horizons for back in (0, 1)} - {0})
     targets = [SameTarget(h, averaged, earlier_span=h not in study.horizons) for h in horizons]
@@ -57,8 +59,11 @@ class _Forecaster:
                 # It is estimated at its first origin, whichever others are wanted.
                 origins = origins | {int(whole.forecasts(member, min(study.horizons)).origins[0])}
         made = dict(whole.made) if panel is whole.panel else {}
-        some = replace(whole, panel=panel, made=made, origins=tuple(sorted(origins)))
-        return cls(replace(some, share=slice(None)), name)
+        return cls(replace(whole, panel=panel, made=made, origins=tuple(sorted(origins))), name)
+
+    @cached_property
+    def newest(self) -> Floats:
+        return newest_values(self.analysis.exercise("real_time"))
 
     def __call__(self, horizon: int) -> Floats:
         """NaN where it cannot forecast a horizon that the study lacks."""
@@ -78,52 +83,58 @@ def _at_origin(
     real: _Forecaster, hindsight: Panel, origin: int, targets: list[SameTarget]
 ) -> Iterator[ChangeRow]:
     analysis, name = real.analysis, real.name
-    study, panel, label = analysis.study, analysis.panel, analysis.study.frequency.label
-    place, exercise = origin - panel.calendar.first_origin, analysis.exercise("real_time")
-    elsewhere = [bool(study.models[one].forecasts) for one in study.with_members([name])]
-    variables = [*exercise.target.variables, *analysis.forecasters[name].variables]
-    series = [] if elsewhere[-1] else sorted(analysis.formulas.series_for(variables))
-    revised = [one for one in series if panel.differs(origin - 1, hindsight, one)]
-    orders = [
-        [frozenset(order[:n]) for n in range(len(order) + 1)] for order in (revised, revised[::-1])
-    ]
-    versions = {frozenset[str](): real}
-    for some in {some for order in orders for some in order if some}:
-        mixed = panel.with_vintage(origin - 1, hindsight, some)
-        versions[some] = _Forecaster.on(analysis, name, mixed, {origin - 1})
+    panel, label = analysis.panel, analysis.study.frequency.label
+    exercise, place = analysis.exercise("real_time"), origin - panel.calendar.first_origin
+    one = analysis.contender(name, min(analysis.study.horizons))
+    series = sorted(analysis.formulas.series_for([*exercise.target.variables, *one.variables]))
+    revised = [source for source in series if panel.differs(origin - 1, hindsight, source)]
 
-    one = analysis.contender(name, min(study.horizons))
-    both = np.isin(one.forecasts.origins, [origin - 1, origin])
-    ahead = one.vintages[both & (one.vintages > one.forecasts.origins)]
-    newest = newest_values(exercise) if any(t.earlier_span for t in targets) else np.zeros(1)
+    rebased = len(set(analysis.quoted_pitfalls.base(np.array([origin - 1, origin])))) > 1
+
+    @cache
+    def knowing(revisions: frozenset[str]) -> _Forecaster:
+        mixed = panel.with_vintage(origin - 1, hindsight, revisions)
+        return _Forecaster.on(analysis, name, mixed, {origin - 1}) if revisions else real
+
+    def earlier(same: SameTarget, revisions: frozenset[str] = frozenset()) -> float:
+        return float(same.earlier(knowing(revisions))[place - 1])
+
     for same in targets:
-        later = float(same.later(real(same.horizon), newest)[place])
-        earlier = {some: float(same.earlier(made)[place - 1]) for some, made in versions.items()}
-        start, target = earlier[frozenset()], origin - panel.calendar.data_lag + same.horizon
-        if np.isnan(later + start):
+        later = float(same.later(real(same.horizon), real.newest)[place])
+        if np.isnan(change := later - earlier(same)):
             continue
+        target = origin - panel.calendar.data_lag + same.horizon
         row: ChangeRow = {
             "model": name,
             "target": label(target),
             "origin": label(origin),
-            "earlier": start,
+            "earlier": earlier(same),
             "later": later,
             "horizon": same.horizon,
             "first_period": label(target - same.periods + 1),
-            "look_ahead": say.uses_vintage(label(ahead.max()), False) if len(ahead) else "",
+            "look_ahead": max(one.look_ahead.get(both, "") for both in (origin - 1, origin)),
         }
-        if elsewhere[-1] or np.isnan(sum(earlier.values())):
-            why = say.A_NEW_ROUND if elsewhere[-1] else say.NO_COUNTERFACTUAL
-            yield row | {"cause": "new_data", "effect": later - start, "note": why}
-            continue
-        effects = dict.fromkeys(series, 0.0)
-        for before, after in (step for order in orders for step in pairwise(order)):
-            (added,) = after - before
-            effects[added] += (earlier[after] - earlier[before]) / len(orders)
+        note, effects = _note(one.forecaster, rebased), dict[str, float]()
+        if note != say.A_NEW_ROUND:
+            effects = dict.fromkeys(series, 0.0) | _shares(partial(earlier, same), revised)
+        if np.isnan(sum(effects.values())):
+            note, effects = say.NO_COUNTERFACTUAL, {}
         for source, effect in effects.items():
             yield row | {"cause": "revision", "series": source, "effect": effect}
-        rest, note = (
-            later - earlier[frozenset(revised)],
-            say.WITH_A_NEW_ROUND if any(elsewhere) else "",
-        )
-        yield row | {"cause": "new_data", "effect": rest, "note": note}
+        yield row | {"cause": "new_data", "effect": change - sum(effects.values()), "note": note}
+
+
+def _shares(value: Callable[[frozenset[str]], float], names: list[str]) -> dict[str, float]:
+    """What each adds to ``value``, on average over their order and its reverse."""
+    shares = dict.fromkeys(names, 0.0)
+    for order in (names, names[::-1]):
+        for place, name in enumerate(order):
+            before = frozenset(order[:place])
+            shares[name] += (value(before | {name}) - value(before)) / 2
+    return shares
+
+
+def _note(forecaster: Forecaster, rebased: bool) -> str:
+    if forecaster.follows_information:
+        return say.A_NEW_BASE if rebased else ""
+    return say.WITH_A_NEW_ROUND if forecaster.members else say.A_NEW_ROUND

@@ -20,7 +20,7 @@ from rtdsm.forecasting.information import Exercise, Information
 from rtdsm.forecasting.model import Target
 from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.forecasting.pitfalls import Pitfalls
-from rtdsm.forecasting.quoting import SameTarget
+from rtdsm.forecasting.quoting import SameTarget, quoted_target
 from rtdsm.inference.losses import Loss
 from rtdsm.inference.names import RECORD
 from rtdsm.inference.result import Draws
@@ -62,6 +62,11 @@ class Analysis:
     @cached_property
     def pitfalls(self) -> Pitfalls:
         return Pitfalls(self.outcomes)
+
+    @cached_property
+    def quoted_pitfalls(self) -> Pitfalls:
+        """A level has other errors than its change: it is revised more, and may be rebased."""
+        return Pitfalls(Outcomes(self.panel, self.formulas, quoted_target(self.outcomes.target)))
 
     @cached_property
     def scoring(self) -> Scoring:

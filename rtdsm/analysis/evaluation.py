@@ -11,6 +11,7 @@ from rtdsm.analysis.frames import table
 from rtdsm.comparison.contenders import Contender
 from rtdsm.comparison.ranking import Named, RankingRow, rank
 from rtdsm.comparison.rows import Cautions, Cell
+from rtdsm.forecasting.forecasts import scale_factors
 from rtdsm.forecasting.quoting import SameTarget, quoted
 from rtdsm.inference import rationality
 from rtdsm.inference.rationality import Answer
@@ -111,4 +112,8 @@ def _last_revisions(analysis: Analysis, one: Contender) -> Floats | str:
         return say.no_earlier_forecast(lacking)
     earlier = same.earlier(lambda h: quoted(analysis.forecasts(one.name, h), one.exercise))
     revisions = quoted(made, one.exercise) - shift(earlier, 1)
-    return made.by_period(revisions[made.origins - one.calendar.first_origin], one.calendar)
+    revisions = revisions[made.origins - one.calendar.first_origin]
+    base = analysis.quoted_pitfalls.base
+    rebased = base(made.vintages) != base(np.append(made.vintages[0] - 1, made.vintages[:-1]))
+    scaled = revisions * scale_factors(made, one.exercise)  # As the errors are.
+    return made.by_period(np.where(rebased, np.nan, scaled), one.calendar)

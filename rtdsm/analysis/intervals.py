@@ -12,8 +12,8 @@ from rtdsm.comparison.contenders import Contender
 from rtdsm.comparison.ranking import Named
 from rtdsm.comparison.rows import Cautions
 from rtdsm.forecasting.forecasts import Forecasts
-from rtdsm.forecasting.outcomes import Outcomes
-from rtdsm.forecasting.quoting import quoted, quoted_target
+from rtdsm.forecasting.pitfalls import Pitfalls
+from rtdsm.forecasting.quoting import quoted
 from rtdsm.inference.intervals import FEWEST, LEVELS, half_widths, interval_scores
 from rtdsm.inference.result import INAPPLICABLE
 from rtdsm.study.schema import Study
@@ -37,25 +37,29 @@ class CoverageRow(_Covered, Cautions, total=False):
 
 
 def _half_widths(
-    made: Forecasts, outcomes: Outcomes, study: Study
+    made: Forecasts, pitfalls: Pitfalls, study: Study
 ) -> tuple[dict[int, Floats], Ints]:
-    calendar, release = outcomes.panel.calendar, study.interval_release
+    outcomes, calendar, release = pitfalls.outcomes, pitfalls.calendar, study.interval_release
     places = made.targets(calendar) - calendar.first_period
     past = places < len(calendar.periods)
     places, origins = places[past], made.origins[:, None]
     if release == "final":  # No origin knew these, so each takes its own newest figures.
         actual = outcomes.by_vintage(made.horizon)[made.origins - calendar.first_vintage][:, places]
+        vintages = origins
     else:
-        values, vintages = outcomes.actual(made.horizon, release)
-        actual = np.where(vintages[places] <= origins, values[places], np.nan)
-    known = np.where(made.origins[past] < origins, actual - made.values[past], np.nan)
+        actual, vintages = outcomes.actual(made.horizon, release)
+        actual, vintages = actual[places], vintages[places]
+    # An error across a rebasing measures the change of base year.
+    alike = pitfalls.base(vintages) == pitfalls.base(made.vintages[past])
+    usable = alike & (vintages <= origins) & (made.origins[past] < origins)
+    known = np.where(usable, actual - made.values[past], np.nan)
     return half_widths(known, study.interval_window)
 
 
 def columns(analysis: Analysis, one: Contender) -> dict[str, object]:
     """For the table of forecasts."""
     made = one.forecasts
-    return interval_columns(made.values, *_half_widths(made, analysis.outcomes, analysis.study))
+    return interval_columns(made.values, *_half_widths(made, analysis.pitfalls, analysis.study))
 
 
 def interval_columns(
@@ -76,7 +80,7 @@ def coverage_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def _coverage(analysis: Analysis, one: Contender) -> Iterator[CoverageRow]:
-    widths = _half_widths(one.forecasts, analysis.outcomes, analysis.study)[0]
+    widths = _half_widths(one.forecasts, analysis.pitfalls, analysis.study)[0]
     widths = {level: one.forecasts.by_period(w, one.calendar) for level, w in widths.items()}
     for cell in analysis.scoring.cells(one):
         errors = cell.actual - one.values
@@ -98,12 +102,10 @@ def _coverage(analysis: Analysis, one: Contender) -> Iterator[CoverageRow]:
 
 def outlook_table(analysis: Analysis) -> pd.DataFrame:
     """Each forecaster's newest forecasts, in the variable's own units."""
-    study, target = analysis.study, analysis.outcomes.target
-    # A change and its level have other errors, since the starting value is revised too.
-    outcomes = Outcomes(analysis.panel, analysis.formulas, quoted_target(target))
+    study, pitfalls = analysis.study, analysis.quoted_pitfalls
     contenders = (analysis.contender(name, h) for name in study.models for h in study.horizons)
     leader = study.report.forecaster or _most_accurate(analysis)
-    rows = (row for one in contenders for row in _newest(one, outcomes, study, one.name == leader))
+    rows = (row for one in contenders for row in _newest(one, pitfalls, study, one.name == leader))
     return table(OutlookRow, rows)
 
 
@@ -121,23 +123,21 @@ def _most_accurate(analysis: Analysis) -> str:
     return current[int(eligible[analysis.scoring.settings.loss(errors).sum(axis=1).argmin()])].name
 
 
-def _newest(one: Contender, outcomes: Outcomes, study: Study, leads: bool) -> Iterator[OutlookRow]:
+def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> Iterator[OutlookRow]:
     made, calendar, label = one.forecasts, one.calendar, study.frequency.label
     values = quoted(made, one.exercise)[made.origins - calendar.first_origin]
-    widths, known = _half_widths(replace(made, values=values), outcomes, study)
+    widths, known = _half_widths(replace(made, values=values), pitfalls, study)
     for row in np.flatnonzero(~np.isnan(values))[-1:]:
         origin, target, value = made.origins[row], made.targets(calendar)[row], values[row]
         notes = [made.notes.get(int(origin), "")]
         if known[row] < FEWEST:
             notes.append(say.no_interval(known[row], FEWEST))
-        pseudo = one.vintages[row] > made.vintages[row]
-        ahead = say.uses_vintage(label(one.vintages[row]), pseudo)
         yield {
             "model": one.name,
             "horizon": made.horizon,
             "origin": label(origin),
             "first_period": label(
-                target - made.horizon + 1 if outcomes.target.is_average else target
+                target - made.horizon + 1 if one.outcomes.target.is_average else target
             ),
             "target": label(target),
             "forecast": value,
@@ -148,5 +148,5 @@ def _newest(one: Contender, outcomes: Outcomes, study: Study, leads: bool) -> It
             "n_errors": known[row],
             "leads": leads,
             "note": " ".join(notes).strip(),
-            "look_ahead": ahead if one.vintages[row] > origin else "",
+            "look_ahead": one.look_ahead.get(int(origin), ""),
         }

@@ -85,14 +85,11 @@ def forecast_table(analysis: Analysis) -> pd.DataFrame:
             warnings = [
                 " ".join(compress(flagged, row)) for row in np.transpose([*flagged.values()])
             ]
-            used, ahead = labels(one.vintages), np.full(len(targets), "", dtype=object)
-            for row in np.flatnonzero(one.vintages > made.origins):
-                ahead[row] = say.uses_vintage(used[row], one.vintages[row] > made.vintages[row])
             columns |= {
-                "vintage": used,
+                "vintage": labels(one.vintages),
                 "n_estimation": made.n_estimation,
                 "lags": pd.array([lags or None for lags in made.lags.tolist()], dtype="Int64"),
-                "look_ahead": ahead.tolist(),
+                "look_ahead": [one.look_ahead.get(origin, "") for origin in made.origins.tolist()],
                 "note": [made.notes.get(origin, "") for origin in made.origins.tolist()],
                 "warning": warnings,
             }

@@ -19,9 +19,10 @@ _MOST_LAGS = 10_000
 def as_columns(arguments: Mapping[str, ArrayLike]) -> list[Floats]:
     """Arrays of one length. Series are matched by their index, never by position."""
     pandas = sys.modules.get("pandas")
-    series = {n: a for n, a in arguments.items() if pandas and isinstance(a, pandas.Series)}
-    if pandas and series:
-        arguments = {**arguments, **_aligned(pandas, series, mixed=len(series) < len(arguments))}
+    if pandas and any(isinstance(one, pandas.Series) for one in arguments.values()):
+        from rtdsm.arrays.matching import matched  # It needs pandas, and plain arrays do not.
+
+        arguments = matched(arguments)
     columns = []
     for name, argument in arguments.items():
         try:
@@ -35,39 +36,6 @@ def as_columns(arguments: Mapping[str, ArrayLike]) -> list[Floats]:
         lengths = ", ".join(f"`{n}` has {len(c)}" for n, c in zip(arguments, columns, strict=True))
         raise InputError(f"The lengths differ: {lengths}. Pass Series to match them by date.")
     return columns
-
-
-def _aligned(pandas: Any, series: Mapping[str, Any], mixed: bool) -> dict[str, ArrayLike]:
-    for name, one in series.items():
-        if one.index.has_duplicates:
-            raise InputError(f"The index of `{name}` has a date twice.")
-    zones = {name: getattr(one.index, "tz", None) for name, one in series.items()}
-    if len({zone is None for zone in zones.values()}) > 1:
-        name = next(name for name, zone in zones.items() if zone is not None)
-        raise InputError(
-            f"The dates of `{name}` have a time zone, and those of another Series have none. Drop "
-            "it with `.tz_localize(None)`."
-        )
-    if len(set(map(str, zones.values()))) > 1:  # Each dates a period by its own midnight.
-        series = {name: one.tz_localize(None) for name, one in series.items()}
-    first = next(iter(series.values())).index
-    if mixed:
-        if not all(one.index.equals(first) for one in series.values()):
-            raise InputError("Series with different indexes cannot be mixed with plain arrays.")
-        return {}
-    frame = pandas.concat(series, axis=1, sort=False)
-    if frame.dropna().empty:
-        raise InputError("The Series have no date in common. Check that their indexes are alike.")
-    if frame.index.inferred_type != "string":  # Text such as 'Q1 2000' would sort out of time.
-        frame = frame.sort_index()
-    if isinstance(frame.index, pandas.DatetimeIndex):
-        months = frame.index.year * 12 + frame.index.month
-        if months.is_unique and len(months) > 1:
-            frame.index = (months - months[0]) // np.gcd.reduce(np.diff(months))
-            frame = frame.reindex(range(frame.index[-1] + 1))
-    elif isinstance(frame.index, pandas.PeriodIndex):
-        frame = frame.reindex(pandas.period_range(frame.index[0], frame.index[-1]))
-    return {name: frame[name] for name in series}
 
 
 def require_choice(name: str, value: str, choices: Any) -> None:

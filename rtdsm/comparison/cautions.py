@@ -23,7 +23,7 @@ def look_ahead(contenders: Sequence[Contender], scored: Flags) -> str:
     borrowed, pseudo, first_real = set[int](), np.zeros_like(scored), dict[str, int]()
     for one in contenders:
         made = one.forecasts
-        if (one.vintages <= made.origins).all():
+        if not one.look_ahead:
             continue
         counts = np.isin(made.targets(calendar), calendar.periods[scored])
         borrowed.update(made.origins[counts & (made.vintages > made.origins)].tolist())

@@ -21,6 +21,7 @@ from rtdsm.inference.regression import embedding, is_collinear
 from rtdsm.inference.result import Draws
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.panel import Calendar
+from rtdsm.words.cautions import uses_vintage
 
 Relation: TypeAlias = Literal["nested", "benchmark_larger", "same", "non_nested", "unknown"]
 
@@ -129,6 +130,18 @@ class Contender:
         """The newest real vintage behind each forecast."""
         first_real = max(self.pseudo_vintages.values(), default=self.calendar.first_vintage)
         return np.maximum(self.forecasts.vintages, first_real)
+
+    @cached_property
+    def look_ahead(self) -> dict[int, str]:
+        """By origin, for those that saw a later vintage."""
+        made, label = self.forecasts, self.calendar.frequency.label
+        return {
+            int(origin): uses_vintage(label(real), pseudo=real > nominal)
+            for origin, nominal, real in zip(
+                made.origins, made.vintages, self.vintages, strict=True
+            )
+            if real > origin
+        }
 
     @cached_property
     def values(self) -> Floats:

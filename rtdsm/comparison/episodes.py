@@ -7,11 +7,10 @@ import numpy as np
 
 from rtdsm.comparison.case import Case
 from rtdsm.forecasting.model import as_spans
-from rtdsm.inference.episodes import heaviest_run, outlying
+from rtdsm.inference.episodes import FEWEST_FORECASTS, heaviest_run, longest_run, outlying
 from rtdsm.inference.result import TestResult, rejects
 from rtdsm.vintages.calendar import Flags
 
-_FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
 _STRIKING = 0.1  # Of the benchmark's loss: 5% of its RMSE.
 Retest = Callable[[Case], Iterable[TestResult]]
 
@@ -32,12 +31,11 @@ def deciding_episode(case: Case, results: Sequence[TestResult], retest: Retest) 
     clearly fails without them: dropping the best year would overturn any narrow one.
     """
     answered = [result for result in results if result.p_value is not None]
-    if not answered or case.p < _FEWEST_FORECASTS:
+    if not answered or case.p < FEWEST_FORECASTS:
         return None
     d, level = case.errors.loss_differential, case.pair.settings.level
     total, year = np.nansum(d), case.pair.model.calendar.frequency.per_year
-    # A shock spoils h overlapping forecasts.
-    longest = min(year + case.pair.horizon - 1, case.p // _FEWEST_FORECASTS)
+    longest = longest_run(case.p, case.pair.horizon, year)
 
     def episode(periods: Flags) -> Episode:
         spans = as_spans(case.pair.model.calendar.periods[periods])

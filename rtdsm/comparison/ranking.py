@@ -7,14 +7,17 @@ import numpy as np
 
 from rtdsm.comparison.contenders import Contender
 from rtdsm.comparison.rows import Cautions, Scoring
+from rtdsm.forecasting.model import as_spans
 from rtdsm.inference import confidence_set
 from rtdsm.inference.blocks import Blocks
+from rtdsm.inference.episodes import longest_run, outlying
 from rtdsm.inference.losses import Loss
 from rtdsm.inference.result import INAPPLICABLE, NEGLIGIBLE, Draws, Floats, rejects
 from rtdsm.verdicts.findings import NEARLY_ALL_DATES
 from rtdsm.verdicts.rows import Where
 from rtdsm.verdicts.sizes import size_remark
 from rtdsm.words import cautions as say
+from rtdsm.words.models import spans_text
 
 
 class Named(TypedDict, total=False):
@@ -44,13 +47,31 @@ def rank(contenders: Sequence[Contender], scoring: Scoring) -> Iterator[RankingR
     if len(contenders) < confidence_set.FEWEST_MODELS:
         return
     settings, names = scoring.settings, [one.name for one in contenders]
+    calendar = contenders[0].calendar
     for cell in scoring.cells(contenders[0]):
         errors = cell.actual - np.array([one.values for one in contenders])
         common = ~np.isnan(errors).any(axis=0)
         blocks = settings.blocks(confidence_set.usual_blocks(int(common.sum()), cell.horizon))
         cautions = cell.cautions(contenders, common)
-        for row in standings(names, errors, settings.loss, blocks, settings.draws, settings.level):
-            yield {**row, **cell.labels, **cautions}
+        how = (settings.loss, blocks, settings.draws, settings.level)
+        rows, remark = standings(names, errors, *how), ""
+        if "p_value" in rows[0]:
+            longest = longest_run(int(common.sum()), cell.horizon, calendar.frequency.per_year)
+            episode = outlying(np.ptp(settings.loss(errors), axis=0), longest)
+            if episode is not None:
+                without = standings(names, np.where(episode, np.nan, errors), *how)
+                periods = spans_text(as_spans(calendar.periods[episode]), calendar.frequency)
+                remark = _what_changes(rows, without, periods)
+        for row in rows:
+            yield {**row, "note": f"{remark} {row['note']}".strip(), **cell.labels, **cautions}
+
+
+def _what_changes(rows: list[Standing], without: list[Standing], episode: str) -> str:
+    before, after = ([row["model"] for row in one if row["included"]] for one in (rows, without))
+    if before == after or "p_value" not in without[0]:
+        return ""
+    left_out = [name for name in before if name not in after]
+    return say.set_without(episode, left_out, [name for name in after if name not in before])
 
 
 def standings(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rtdsm.comparison.case import Case
+from rtdsm.inference.episodes import longest_run
 from rtdsm.inference.fluctuation import Fluctuation, usual_kernel
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.result import TestResult
@@ -21,9 +22,10 @@ def recent_columns(case: Case, errors: Errors, critical_value: float) -> Row:
     test, calendar = _test(case), case.pair.model.calendar
     last = case.scored[-test.window :]
     recent = Errors(errors.benchmark[last], errors.model[last], errors.loss)
+    shock = longest_run(case.p, case.pair.horizon, calendar.frequency.per_year)
     return {
         "window": test.window,
-        "lapsed": _SIDES[test.lapsed(errors, critical_value)],
+        "lapsed": _SIDES[test.lapsed(errors, critical_value, shock)],
         "recent_from": calendar.frequency.label(calendar.periods[last[0]]),
         "loss_benchmark_recent": float(recent.loss_benchmark),
         "loss_model_recent": float(recent.loss_model),

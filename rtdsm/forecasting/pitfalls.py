@@ -63,6 +63,10 @@ class Pitfalls:
         vintages = self.outcomes.actual(horizon, release)[1]
         return self._between(self._target_rebasings, self.origins(horizon), vintages)
 
+    def base(self, vintages: Ints) -> Ints:
+        """The target's units in these vintages, numbered: equal numbers are comparable."""
+        return np.searchsorted(self._target_rebasings, vintages, side="right")
+
     def regressors_rebased(self, names: Collection[str], estimated: int, horizon: int) -> Flags:
         """Whether these variables' units changed since a fixed window was ``estimated``."""
         rebasings = self._rebasings_of(names, as_target=False)

@@ -7,6 +7,12 @@ from rtdsm.inference.result import Flags, Floats
 _NEARLY_ALL_SQUARES = 0.99  # A period joins a run if it is a tenth as far out.
 _ONE_RUN_STANDS_OUT = 2 / 3
 _TWO_RUNS_STAND_OUT = 0.8
+FEWEST_FORECASTS = 8  # Also how many times longer than a run the sample must be.
+
+
+def longest_run(n: int, horizon: int, per_year: int) -> int:
+    """A year's shock spoils that many overlapping forecasts."""
+    return min(per_year + horizon - 1, n // FEWEST_FORECASTS)
 
 
 def heaviest_run(weights: Floats, longest: int, nearly: float = 0.9) -> Flags:

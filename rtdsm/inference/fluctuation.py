@@ -14,6 +14,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rtdsm.inference.episodes import outlying
 from rtdsm.inference.longrun import Kernel, KernelName, without_gaps
 from rtdsm.inference.losses import Errors, usable_variance
 from rtdsm.inference.names import FLUCTUATION
@@ -83,8 +84,11 @@ class Fluctuation:
         std_error = float(np.sqrt(self._variances(d)[0] / len(d))) if known else None
         return replace(result, alternative="two_sided", std_error=std_error)
 
-    def lapsed(self, errors: Errors, critical_value: float) -> int:
-        """1 if the model had an advantage that the last window lacks; −1 if the benchmark had."""
+    def lapsed(self, errors: Errors, critical_value: float, shock: int) -> int:
+        """1 if the model had an advantage that the last window lacks; −1 if the benchmark had.
+
+        It has not gone if it is only hidden by outliers, in runs of up to ``shock`` periods.
+        """
         d, m = without_gaps(errors.loss_differential), self.window
         earlier, last = d[:-m], d[-m:]
         side, deviation = int(np.sign(earlier.sum())), np.sqrt(self._variances(d)[0])
@@ -92,10 +96,15 @@ class Fluctuation:
             side * d.sum() > _CLEAR * deviation * np.sqrt(len(d))
         )
         fall = side * (earlier.mean() - last.mean()) / np.sqrt(1 / len(earlier) + 1 / m)
-        # In shares of the loss, since calmer times shrink every difference.
+        if not had_one or fall <= _FALL * deviation:
+            return 0
         both = without_gaps(errors.loss(errors.benchmark) + errors.loss(errors.model))
-        faded = side * last.sum() * both[:-m].sum() < _LEFT * side * earlier.sum() * both[-m:].sum()
-        return side if had_one and faded and fall > _FALL * deviation else 0
+        outliers = [outlying(x, max(min(shock, m // 4), 1)) for x in (last, np.sqrt(both[-m:]))]
+        kept = [np.ones(m, dtype=bool), *(~run for run in outliers if run is not None)]
+        # In shares of the loss, since calmer times shrink every difference.
+        before = side * earlier.sum() / both[:-m].sum()
+        faded = (side * last[k].sum() <= _LEFT * before * both[-m:][k].sum() for k in kept)
+        return side if all(faded) else 0
 
 
 @lru_cache(maxsize=32)

@@ -53,6 +53,11 @@ class Loss:
         return self.name == "squared"
 
     @property
+    def share_above(self) -> float:
+        """Of the outcomes, above the best forecast under a linear loss."""
+        return 1 - (self.asymmetry or 0.5)
+
+    @property
     def noun(self) -> str:
         return "asymmetric loss" if self.name == "asymmetric" else f"{self.name} error"
 

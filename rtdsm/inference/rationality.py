@@ -33,6 +33,7 @@ class Answer(TypedDict, total=False):
     p_value: float
     intercept: float
     intercept_std_error: float
+    share_above: float
     note: str
 
 
@@ -80,12 +81,16 @@ def _regress(
     answer: Answer = {"test": test, "n": n, "estimate": float(fit.coefficients[-1]), "note": ""}
     if jointly:
         answer["intercept"] = float(fit.coefficients[0])
+    answer["share_above"] = float(np.mean(e > 0))
     if not loss.is_squared:
-        fit = Regression.fit(y, x)
         answer["note"] = (
             f"Under {loss.name} loss, the test is of the errors' signs: {(e > 0).mean():.0%} of "
-            "the outcomes were above the forecast."
+            f"the outcomes were above the forecast, where {loss.share_above:.0%} should be."
         )
+        if z is None and abs(np.sign(e).sum()) == n:  # No variance, yet the clearest of biases.
+            y = loss.slope(np.where(np.arange(n) == np.abs(e).argmin(), -e, e))
+            answer["note"] += " All have one sign, so it counts the smallest as of the other."
+        fit = Regression.fit(y, x)
     residuals = fit.residuals if jointly else y - y.mean()
     if residuals.std() <= NEGLIGIBLE * np.abs(y).max():
         kind = "follow the forecast exactly" if np.ptp(y) > NEGLIGIBLE * np.abs(y).max() else ""

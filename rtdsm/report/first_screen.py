@@ -20,7 +20,6 @@ from rtdsm.words.terms import ahead, digits, measure, percent, release_name, sam
 _MOST_ROWS = 9
 _COLOURS = {"model": BLUE, "benchmark": ORANGE, "content": "#8a6d00"}
 _HISTORY = 12  # Periods at least.
-_WIDEST = 1.5  # A bar that reaches past 150% would squeeze all the others.
 
 
 class Bar(NamedTuple):
@@ -74,47 +73,52 @@ def accuracy(findings: Findings, canvas: Canvas) -> Chart:
     subtitle = f"Against {release_name(view.release)}, over {sample_name(view.sample)}"
     groups = [list(some) for _, some in groupby(rows, _heading_key)]
     height = 2.7 if crowded else max(0.35 * len(rows) + 0.26 * len(groups), 1.3)
-    kinds = len({bar.finding.outcome for bar in rows})
+    examples = {bar.finding.outcome: bar for bar in rows}  # For the legend.
     with canvas.draw(
-        chart, subtitle, height=height, left=0.15, right=0.2, legend=kinds if crowded else 0
+        chart, subtitle, height=height, left=0.15, right=0.2, legend=len(examples) if crowded else 0
     ) as axes:
         axes.axvline(0, color=INK, linewidth=0.8)
-        place, step = 0.0, _MOST_ROWS / len(rows) if crowded else 1.0
-        named = set[str]()
+        place, step = 0.0, _MOST_ROWS / len(rows)
         for group in groups:
-            first = group[0]
-            when = ahead(first.view.horizon, results.frequency)
-            heading = f"{when}, against {first.finding.lead['benchmark']}"
+            first = group[0].finding.lead
+            heading = f"{ahead(first['horizon'], results.frequency)}, against {first['benchmark']}"
             if crowded:
-                heading += f"; the best of {len(group)} is {first.finding.lead['model']}"
+                heading += f"; the best of {len(group)} is {first['model']}"
             _write(axes, place, heading, weight="bold", color=INK)
             place += 0.58
             for bar in group:
-                outcome = str(bar.finding.outcome)
-                if not crowded:
+                if crowded:
+                    _draw(
+                        axes,
+                        bar,
+                        place,
+                        min(22 * step, 6.5),
+                        named=bar is examples[bar.finding.outcome],
+                    )
+                else:
                     _write(axes, place, _words(bar), color=bar.colour)
-                y = place + (0.0 if crowded else 0.45)
-                axes.plot(
-                    np.clip([bar.low, bar.gain, bar.high], -_WIDEST, 1)
-                    if bar.gain > -_WIDEST
-                    else [bar.low, bar.gain, bar.high],
-                    [y] * 3,
-                    color=bar.colour,
-                    linewidth=min(14 * step, 2.6),
-                    marker="o",
-                    markevery=[1],
-                    markersize=min(22 * step, 6.5),
-                    gid=outcome if crowded and outcome not in named else None,
-                )
-                named.add(outcome)
-                place += step
+                    _draw(axes, bar, place + 0.45, 6.5, named=False)
+                place += step if crowded else 1
             place += 0.15
-        axes.set(ylim=(place + 0.2 * crowded, -0.4), yticks=[])
+        axes.set(ylim=(place, -0.4), yticks=[])
         axes.spines["left"].set_visible(False)
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda gain, _: f"{100 * gain:z.3g}%".replace("-", "−"))
         )
     return chart
+
+
+def _draw(axes: Axes, bar: Bar, place: float, size: float, named: bool) -> None:
+    axes.plot(
+        [bar.low, bar.gain, bar.high],
+        [place] * 3,
+        color=bar.colour,
+        linewidth=0.4 * size,
+        marker="o",
+        markevery=[1],
+        markersize=size,
+        gid=short_label(bar.finding) if named else None,
+    )
 
 
 def _heading_key(bar: Bar) -> tuple[int, str]:

@@ -103,25 +103,25 @@ def ranking(content: Content) -> Table:
 
 def rationality(content: Content) -> Table:
     """A column for each release, so that a reader sees each answer change."""
-    rows, level = content.tables["rationality"], content.results.level
+    rows, level, loss = content.tables["rationality"], content.results.level, content.loss
     cells: dict[tuple[int, str, str, str], dict[str, str]] = {}
     notes: dict[tuple[int, str, str, str], set[str]] = {}
     biases = rows["estimate"][(rows["test"] == "bias") & ~rows["warning"].str.contains(REBASED)]
     in_units, as_slope = terms.digits(biases), terms.digits(1.0)
     for row in rows.to_dict("records"):
-        key = (
-            row["horizon"],
-            row["sample"],
-            row["model"],
-            _QUESTIONS[row["test"]].format(row["rival"]),
-        )
+        question, found = _QUESTIONS[row["test"]].format(row["rival"]), as_slope(row["estimate"])
+        if row["test"] == "bias" and loss.is_squared:
+            found = in_units(row["estimate"])
+        elif row["test"] == "bias":  # The mean error may point the other way.
+            question = f"Biased? Outcomes above it, ideally {loss.share_above:.0%}"
+            found = f"{row['share_above']:.0%}"
+        key = (row["horizon"], row["sample"], row["model"], question)
         answer, remarks = "not tested", notes.setdefault(key, set())
         if REBASED in row["warning"]:
             remarks.add("Outcomes in another base year are not tested.")
         elif np.isnan(row["p_value"]):
             remarks.add(f"Not tested where {row['note'].rpartition(INAPPLICABLE)[2]}")
         else:
-            found = (in_units if row["test"] == "bias" else as_slope)(row["estimate"])
             mark = "▲ " if rejects(row["p_value"], level) else ""
             answer = f"{mark}{found} ({terms.p_value(row['p_value'])})"
         cells.setdefault(key, {})[terms.release_name(row["release"]).capitalize()] = answer
@@ -138,8 +138,8 @@ def rationality(content: Content) -> Table:
     }
     if loose := [f"{name} up to {size:.0%}" for name, size in sizes.items() if size > HIGHEST]:
         note += f" In simulations, 5% tests found false faults in {listed(loose)} of the time."
-    if not content.loss.is_squared:
-        note += f" Under {content.loss.name} loss, the p-values test the errors' signs."
+    if not loss.is_squared:
+        note += f" Under {loss.name} loss, the p-values test the errors' signs."
     remarks_by_row = pd.Series(["\n".join(sorted(one)) for one in notes.values()], dtype=str)
     return Table(
         "rationality",

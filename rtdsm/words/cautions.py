@@ -14,6 +14,7 @@ NO_INTERVAL_SCORED = "no forecast in this sample has both an interval and an out
 RANGE_DROPS_MORE = "In short samples this statistic drops equally good models too often."
 A_NEW_ROUND = "It was made elsewhere, so its change cannot be split."
 NO_COUNTERFACTUAL = "It cannot forecast from the new vintage cut short, so its change is not split."
+A_NEW_BASE = "The two are in different base years, which counts as a revision."
 WITH_A_NEW_ROUND = "New data include a member's new round."
 
 
@@ -99,6 +100,15 @@ def common_dates(common: int, most: int, shortest: str) -> str:
     return (
         f"Only the {common} targets that all forecast count, of up to {most}; {shortest} has the "
         "fewest."
+    )
+
+
+def set_without(episode: str, left_out: Sequence[str], let_in: Sequence[str]) -> str:
+    changes = [f"leave out {listed(left_out)}"] if left_out else []
+    changes += [f"take in {listed(let_in)}"] if let_in else []
+    return (
+        f"Most of the differences come from {episode}. Without that, the set would "
+        f"{', and '.join(changes)}."
     )
 
 

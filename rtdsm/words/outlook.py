@@ -8,7 +8,7 @@ from itertools import groupby
 from rtdsm.text import listed
 from rtdsm.verdicts.outlook import ChangeRow, OutlookRow
 from rtdsm.vintages.calendar import Frequency
-from rtdsm.words.cautions import A_NEW_ROUND, NO_COUNTERFACTUAL
+from rtdsm.words.cautions import A_NEW_BASE, A_NEW_ROUND, NO_COUNTERFACTUAL
 from rtdsm.words.terms import digits, span
 
 
@@ -68,6 +68,8 @@ def _move(causes: list[ChangeRow]) -> str:
     if last["first_period"] != target:
         target = f"{last['first_period']}–{target} average"
     told = f"{target}: {shown(earlier)} to {shown(later)}"
+    if last["note"] == A_NEW_BASE:
+        told += " in a new base year"
     if last["note"] in (A_NEW_ROUND, NO_COUNTERFACTUAL):
         return f"{told}, in a new round" if last["note"] == A_NEW_ROUND else f"{told}, not split"
     revisions = [

@@ -169,3 +169,48 @@ def test_the_banks_own_forecasts_agree_with_its_package(lacking):
         assert np.sqrt(np.diag(covariance)) / n == pytest.approx(
             tuple(efficiency.loc[theirs, ["constant_se", "forecast_se"]])
         )
+
+
+def test_a_scale_leaves_the_slope_on_the_last_revision_alone():
+    def found(**target):
+        keys = {"target": {"variable": "y", **target}, "variables": {"s": "100 + 0 * y"}}
+        table = run({"ar": MODELS["ar"]}, **keys).rationality()
+        return table.query("test == 'last_revision'")["estimate"].tolist()
+
+    assert found(scale="s") == pytest.approx(found())
+
+
+def test_a_change_of_base_year_is_neither_a_revision_nor_an_error():
+    level = np.exp(DATA["y"].cumsum() / 400)
+    rebased, newest = level.copy(), level.columns[-1]
+    rebased.iloc[:, -20:] *= 0.8
+    rebased[newest] *= 0.8
+    study = {
+        "variables": {"lp": "100 * log(P)", "rate": "diff(lp)"},
+        "target": {"variable": "lp", "form": "change"},
+        "models": {"ar": {"regressors": {"rate": 1}}},
+        "origins": ["2000Q1", None],
+        "horizons": [4],
+    }
+    plain, changed = (rtdsm.run_study(study, data={"P": one}) for one in (level, rebased))
+    widths = [one.outlook().eval("upper_90 - forecast").item() for one in (plain, changed)]
+    assert widths[1] == pytest.approx(widths[0], rel=0.25)
+    before, after = (
+        one.rationality().query("test == 'last_revision'").iloc[0] for one in (plain, changed)
+    )
+    assert after["n"] == before["n"] - 1
+    assert after["estimate"] == pytest.approx(before["estimate"], abs=0.05)
+    noted = changed.forecast_changes().query("note.str.contains('base years')")
+    assert set(noted["origin"]) == {str(newest)}
+
+
+def test_the_set_says_what_an_episode_hides():
+    shock = pd.Series(0.0, DATA["y"].index)
+    shock.iloc[-12] = 60
+    rules = {"good": "1 + 0.6 * y", "poor": "9 + 0.5 * y", "worse": "-4 + 0.9 * y"}
+    study = {"target": "y", "models": {name: {"rule": rule} for name, rule in rules.items()}}
+    study |= {"origins": ["2000Q1", None], "tests": {"draws": 199}}
+    found = rtdsm.run_study(study, data={"y": DATA["y"].add(shock, axis=0)}).confidence_set()
+    assert found["included"].sum() > 1
+    assert "Without that, the set would leave out" in found["note"][0]
+    assert str(shock.index[-12]) in found["note"][0]

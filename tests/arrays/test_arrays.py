@@ -87,3 +87,31 @@ def test_what_does_not_apply_says_why():
     assert "identical" in rtdsm.track_record(NOISE[0], NOISE[1], NOISE[1]).note
     found = rtdsm.joint_test(NOISE[0], NOISE[1], same, test="max_t", loss="absolute")
     assert "for squared loss" in found.note
+
+
+@pytest.mark.parametrize("written", ["%YQ%q", "Q%q %Y", "%Y-%m"])
+def test_periods_written_as_text_are_put_in_order_with_their_gaps(written):
+    periods = pd.period_range("1990Q1", periods=40, freq="Q")
+    actual, made = pd.Series(NOISE[0], periods)[5:], pd.Series(NOISE[1], periods).drop(periods[20])
+    expected = rtdsm.forecast_intervals(actual, made)
+    actual_text, made_text = (s.set_axis(s.index.strftime(written))[::-1] for s in (actual, made))
+    found = rtdsm.forecast_intervals(actual_text, made_text)
+    np.testing.assert_array_equal(found["upper_90"][::-1], expected["upper_90"])
+    assert expected["n_errors"].iloc[:6].tolist() == [0] * 6
+    pd.testing.assert_frame_equal(
+        rtdsm.rationality(actual_text, made_text), rtdsm.rationality(actual, made)
+    )
+
+
+def test_an_array_beside_a_series_takes_its_dates():
+    newest_first = pd.Series(NOISE[0], pd.period_range("1990Q1", periods=40, freq="Q")[::-1])
+    found = rtdsm.forecast_intervals(newest_first, NOISE[1])
+    assert found["n_errors"].tolist() == list(range(40))[::-1]
+    np.testing.assert_array_equal(found["forecast"], NOISE[1])
+
+
+def test_labels_whose_order_is_unknown_are_refused():
+    made = pd.Series(NOISE[1], [f"round {n}" for n in range(40)])
+    assert rtdsm.forecast_intervals(made + NOISE[0], made)["n_errors"].tolist() == list(range(40))
+    with pytest.raises(InputError, match="order in time is unknown"):
+        rtdsm.forecast_intervals(made[5:] + 1, made)

@@ -57,9 +57,21 @@ def test_an_advantage_is_called_gone_when_it_has_gone(late_gain, at_least, at_mo
         shared, own = generator.standard_normal(160), generator.standard_normal((2, 160))
         worse = 0.5 + np.where(np.arange(160) < 100, 0.6, late_gain)
         errors = Errors(shared + worse * own[0], shared + 0.5 * own[1])
-        told.append(test.lapsed(errors, test.test(errors, Draws(199), 0.05).critical_value))
+        told.append(test.lapsed(errors, test.test(errors, Draws(199), 0.05).critical_value, 4))
     assert at_least <= np.mean(np.equal(told, 1)) <= at_most
     assert -1 not in told
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_shock_that_hides_an_advantage_has_not_ended_it(seed):
+    generator = np.random.default_rng(seed)
+    test = Fluctuation(48, usual_kernel(160, 1, "bartlett", None))
+    shared, own = generator.standard_normal(160), generator.standard_normal((2, 160))
+    benchmark, model = shared + 2 * own[0], shared + 0.5 * own[1]
+    benchmark[140:143], model[140:143] = 30, 31
+    errors = Errors(benchmark, model)
+    assert errors.loss_differential[-48:].sum() < 0.3 * 48 * errors.loss_differential[:-48].mean()
+    assert test.lapsed(errors, 2.0, 4) == 0
 
 
 def test_a_verdict_says_so_from_either_side():

@@ -93,10 +93,21 @@ def test_units_do_not_matter(scale):
         (ACTUAL, ACTUAL + 1, {}, "mincer_zarnowitz", "the errors are all the same"),
         (np.ones(N), FORECAST, {}, "mincer_zarnowitz", "follow the forecast exactly"),
         (ACTUAL, FORECAST, {"rival": FORECAST}, "encompassing", "rival's forecast is constant"),
-        (ACTUAL, FORECAST + 50, {"loss": "absolute"}, "bias", "all have one sign"),
+        (ACTUAL, FORECAST + 50, {"loss": "absolute"}, "last_error", "all have one sign"),
     ],
 )
 def test_what_cannot_be_tested_says_why(actual, forecast, settings, test, reason):
     rows = found(actual, forecast, **settings)
     assert reason in rows.loc[test, "note"]
     assert (rows["p_value"].isna() == rows["note"].str.startswith("Does not apply")).all()
+
+
+def test_errors_of_one_sign_are_a_bias_unless_the_loss_asks_for_them():
+    def bias(n, **loss):
+        return rtdsm.rationality(ACTUAL[:n], FORECAST[:n] + 50, **loss).iloc[0]
+
+    found = bias(N, loss="absolute")
+    assert found["p_value"] < 1e-4
+    assert found["share_above"] == 0
+    assert "where 50% should be" in found["note"]
+    assert bias(12, loss="asymmetric", asymmetry=0.9)["p_value"] > 0.5

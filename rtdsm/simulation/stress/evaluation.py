@@ -5,6 +5,7 @@ Each runs at one and four steps, with 40 and 120 forecasts.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,13 @@ TABLES = {
     10: "Predictors and lags with no content, under other losses",
 }
 LAPSED = "an advantage that has gone"  # No test, but what a verdict would say.
-_CELLS = [(80, 40), (80, 120)]
+_SHARED: dict[str, Any] = {
+    "paper": STRESS,
+    "cells": [(80, 40), (80, 120)],
+    "level": 0.05,
+    "draws": 1000,
+    "shard": 500,
+}
 _LOSSES: dict[str, dict[str, object]] = {
     "absolute loss": {"loss": "absolute"},
     "asymmetric loss": {"loss": "asymmetric", "asymmetry": 0.8},
@@ -70,13 +77,9 @@ def _rational(horizon: int) -> Iterator[Trial]:
     def trial(design: str, root: float) -> Rational:
         best = f"{root**horizon} * y"
         return Rational(
-            paper=STRESS,
+            **_SHARED,
             table=8,
             design=_steps(design, horizon),
-            cells=_CELLS,
-            level=0.05,
-            draws=1000,
-            shard=500,
             process=independent(y=root, x=0.5),
             models={"best": {"rule": best}, "noisy": {"rule": f"{best} + 0.5 * x"}},
             horizon=horizon,
@@ -94,13 +97,9 @@ def _equal(horizon: int) -> Iterator[Trial]:
     def trial(design: str, root: float, tests: dict[str, object] | None = None) -> Equal:
         size = np.sqrt(1 - root**2)
         return Equal(
-            paper=STRESS,
+            **_SHARED,
             table=9,
             design=_steps(design, horizon),
-            cells=_CELLS,
-            level=0.05,
-            draws=1000,
-            shard=500,
             process=independent(y=0.7, **dict.fromkeys(names, root)),
             models={f"with {x}": {"rule": f"{0.7**horizon} * y + {size} * {x}"} for x in names},
             revisions=Noise({4: {"y": Revision(noise=0.5)}}),
@@ -120,13 +119,9 @@ def _equal(horizon: int) -> Iterator[Trial]:
 def _no_content(horizon: int) -> Iterator[Trial]:
     for name, tests in _LOSSES.items():
         placebo = Trial(
-            paper=STRESS,
+            **_SHARED,
             table=10,
             design=_steps(f"a persistent predictor, {name}", horizon),
-            cells=_CELLS,
-            level=0.05,
-            draws=1000,
-            shard=500,
             process=independent(y=0.8, x=0.95),
             models={"small": model(y=1), "large": model(y=1, x=1)},
             revisions=Noise({4: {"y": Revision(noise=0.7)}}),
