@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,9 @@ from rtdsm.archive.store import Archive
 from rtdsm.study.lock import locked_study
 from rtdsm.study.schema import Study
 from rtdsm.verdicts.findings import Findings
+from rtdsm.words.notices import banners
+
+WARNINGS = "warnings.json"
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,13 @@ class Run:
         """None for a run of release 0.1.0, which lacks the tests behind today's verdicts."""
         tests = self.table("tests")
         return Findings(results_of(self.study, tests, keys=True)) if "loss" in tests else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """Release 0.1.0 kept none, so its runs have only those that the study implies."""
+        kept = WARNINGS in self.entry["files"]
+        found = json.loads(read_run_file(self.archive, self.entry, WARNINGS)) if kept else []
+        return banners(replace(results_of(self.study, self.table("tests")), pitfalls=found))
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if its release did not keep it."""

@@ -13,9 +13,18 @@ from rtdsm.account.verdicts import verdict_changes
 from rtdsm.analysis.reporting import names_of, quantity_of
 from rtdsm.archive.changes import Changes, compare, is_alarm
 from rtdsm.verdicts.outlook import ChangeRow, OutlookRow
+from rtdsm.vintages.spelling import parse_period
 from rtdsm.words import account as say
 from rtdsm.words.account import Account, VerdictChange
-from rtdsm.words.outlook import moves
+from rtdsm.words.names import Names
+from rtdsm.words.outlook import (
+    STUDY_EDITED,
+    headline_row,
+    last_quoted,
+    moves,
+    not_split,
+    now_quoted,
+)
 
 FORMAT = 1  # Of the facts that scripts get.
 _MOST_MOVES = 6
@@ -30,6 +39,7 @@ def since(old: Run | None, new: Run) -> Account:
         "earlier_run": old and old.entry["run"],
         "changed": old is None or old.entry["run"] != new.entry["run"],
         "history_rewritten": [],
+        "warnings": new.warnings,
         "forecasts": _records(outlook),
         "forecast_changes": _records(changes),
         "verdicts": _verdicts(new),
@@ -37,15 +47,16 @@ def since(old: Run | None, new: Run) -> Account:
         "data": [],
         "setup": [],
     }
-    rows = cast(list[OutlookRow], names.shown(outlook).to_dict("records"))
-    forecast = quantity_of(new.study).forecast(rows)
-    why = _moves(names.shown(changes), {row["model"] for row in rows if row["leads"]})
+    forecast = quantity_of(new.study).forecast(_outlook(new, names))
+    explained = _explained(new, changes)
+    why = moves(cast(list[ChangeRow], names.shown(explained).to_dict("records")))
     if old is None:
         return Account(say.FIRST_RUN, forecast, why, facts=facts)
 
     arrived = dict(_data(old, new))
     data = [f"{name}: {told}" for name, one in arrived.items() for told in one.sentences()]
     edits = list(setup.of_study(old, new))
+    why = [*_last_quoted(old, new, set(explained.get("origin", ())), bool(edits)), *why]
     conclusions = [say.OLD_TESTS]
     if old.findings and new.findings:
         rewritten = any(one.alter_history for one in arrived.values()) and not edits
@@ -94,9 +105,36 @@ def _new_changes(old: Run | None, new: Run) -> pd.DataFrame:
     return changes[changes["origin"] > newest.fillna(known["origin"].max())]
 
 
-def _moves(changes: pd.DataFrame, leaders: set[str]) -> list[str]:
-    rows = cast(list[ChangeRow], changes.to_dict("records"))
-    return moves([row for row in rows if row["model"] in leaders])[-_MOST_MOVES:]
+def _outlook(run: Run, names: Names) -> list[OutlookRow]:
+    return cast(list[OutlookRow], names.shown(run.table("outlook")).to_dict("records"))
+
+
+def _explained(run: Run, changes: pd.DataFrame) -> pd.DataFrame:
+    """The quoted forecaster's, at as many of the newest origins as there is room for."""
+    if changes.empty or not (quoted := headline_row(_outlook(run, Names()))):
+        return changes.iloc[:0]
+    own = changes[changes["model"] == quoted["model"]]
+    origins = sorted(set(own["origin"]))
+    return own[
+        own["origin"].isin(origins[-max(_MOST_MOVES // max(own["horizon"].nunique(), 1), 1) :])
+    ]
+
+
+def _last_quoted(old: Run, new: Run, explained: set[str], edited: bool) -> Iterator[str]:
+    then, now = (headline_row(_outlook(run, Names())) for run in (old, new))
+    if not (then and now):
+        return
+    names, reasons = names_of(new.study), []
+    if edited and (then["model"], then["forecast"]) != (now["model"], now["forecast"]):
+        reasons.append(STUDY_EDITED)
+    if then["model"] != now["model"]:
+        reasons.append(now_quoted(names.model(now["model"]), bool(new.study.report.forecaster)))
+    if old.study.frequency is new.study.frequency:
+        first, last = (parse_period(row["origin"], new.study.frequency) for row in (then, now))
+        if last - first > len(explained):
+            reasons.append(not_split(last - first - len(explained), last - first))
+    if reasons:
+        yield last_quoted(then | {"model": names.model(then["model"])}, reasons)
 
 
 def _data(old: Run, new: Run) -> Iterator[tuple[str, Changes]]:

@@ -40,7 +40,8 @@ def verdict_changes(old: Run, new: Run, past: str) -> tuple[list[VerdictChange],
     for key in chosen:
         (benchmark, model, view), before, after = key, then.pairs[key], now.pairs[key]
         flipped, gains = before.outcome != after.outcome, (saving(before.lead), saving(after.lead))
-        between = _between(scores[0].of(key), scores[1].of(key), Loss(tests.loss, tests.asymmetry))
+        past_now = scores[1].of(key).loc[: scores[0].last_outcome(key)]
+        between = _between(scores[0].of(key), past_now, Loss(tests.loss, tests.asymmetry))
         steps = [gains[0], *(between or [gains[0]] * 2), gains[1]]
         effects = zip(
             [past, "outcomes_revised", "newly_scored"], np.diff(steps).tolist(), strict=True
@@ -74,6 +75,12 @@ class _Scores:
         by_model = self.run.table("forecasts").set_index("target").groupby(["model", "horizon"])
         return dict(iter(by_model))
 
+    def last_outcome(self, key: Key) -> str:
+        """The last target that this run could have scored, whatever its sample."""
+        _, model, view = key
+        outcomes = self._forecasts[model, view.horizon][f"actual_{view.release}"]
+        return str(max(outcomes.dropna().index, default=""))
+
     def of(self, key: Key) -> pd.DataFrame:
         """By target: what was scored. Labels of periods sort in time."""
         benchmark, model, view = key
@@ -84,7 +91,7 @@ class _Scores:
             "actual": first[f"actual_{view.release}"],
             "vintage": first[f"actual_{view.release}_vintage"],
         }
-        scored = pd.DataFrame(columns).dropna()
+        scored = pd.DataFrame(columns).dropna().sort_index()
         inside = np.zeros(len(scored), dtype=bool)
         for start, end in self.run.study.samples[view.sample]:
             inside |= (scored.index >= (start or "")) & (scored.index <= (end or "~"))
@@ -92,9 +99,8 @@ class _Scores:
 
 
 def _between(old: pd.DataFrame, new: pd.DataFrame, loss: Loss) -> tuple[float, float] | None:
-    """The gain on the targets that both scored: once the past is as it now stands, and then with
-    the outcomes that come from a newer vintage."""
-    old, new = old.align(new, join="inner")
+    """The gain on the past as it now stands, and then with the outcomes from a newer vintage."""
+    old = old.reindex(new.index).fillna(new)
 
     def gain(actual: "pd.Series[float]") -> float:
         benchmark, model = (

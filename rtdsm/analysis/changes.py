@@ -30,7 +30,7 @@ def change_table(analysis: Analysis, hindsight: Panel, names: list[str]) -> pd.D
 
 
 def _of_model(analysis: Analysis, hindsight: Panel, name: str) -> Iterator[ChangeRow]:
-    study, averaged = analysis.study, analysis.outcomes.target.is_average
+    study, averaged = analysis.study, analysis.quoted_target.is_average
     made = analysis.forecasts(name, min(study.horizons)).origins
     following = made[np.isin(made - 1, made)].tolist()
     origins = following[max(len(following) - study.changes.origins, 0) :]

@@ -64,9 +64,13 @@ class Analysis:
         return Pitfalls(self.outcomes)
 
     @cached_property
+    def quoted_target(self) -> Target:
+        return quoted_target(self.outcomes.target, self.formulas)
+
+    @cached_property
     def quoted_pitfalls(self) -> Pitfalls:
         """A level has other errors than its change: it is revised more, and may be rebased."""
-        return Pitfalls(Outcomes(self.panel, self.formulas, quoted_target(self.outcomes.target)))
+        return Pitfalls(Outcomes(self.panel, self.formulas, self.quoted_target))
 
     @cached_property
     def scoring(self) -> Scoring:
@@ -117,7 +121,7 @@ class Analysis:
     def forecast_earlier(self, name: str) -> None:
         """The horizons that show how it revised each of the study's forecasts, if it has them."""
         for horizon in self.study.horizons:
-            for earlier in SameTarget(horizon, self.outcomes.target.is_average).earlier_horizons:
+            for earlier in SameTarget(horizon, self.quoted_target.is_average).earlier_horizons:
                 if self.forecasters[name].reaches(earlier):
                     with suppress(InputError):
                         self.forecasts(name, earlier)

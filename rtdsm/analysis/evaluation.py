@@ -11,8 +11,7 @@ from rtdsm.analysis.frames import table
 from rtdsm.comparison.contenders import Contender
 from rtdsm.comparison.ranking import Named, RankingRow, rank
 from rtdsm.comparison.rows import Cautions, Cell
-from rtdsm.forecasting.forecasts import scale_factors
-from rtdsm.forecasting.quoting import SameTarget, quoted
+from rtdsm.forecasting.quoting import SameTarget, per_quoted_unit, quoted
 from rtdsm.inference import rationality
 from rtdsm.inference.rationality import Answer
 from rtdsm.inference.result import too_few
@@ -105,7 +104,7 @@ def _last_errors(one: Contender) -> Floats:
 def _last_revisions(analysis: Analysis, one: Contender) -> Floats | str:
     """By target: the forecast less the one before it; or why there is none."""
     made, information = one.forecasts, analysis.study.information
-    same = SameTarget(made.horizon, one.outcomes.target.is_average)
+    same = SameTarget(made.horizon, analysis.quoted_target.is_average)
     if lacking := [
         h for h in same.earlier_horizons if (one.name, h, information) not in analysis.made
     ]:
@@ -115,5 +114,5 @@ def _last_revisions(analysis: Analysis, one: Contender) -> Floats | str:
     revisions = revisions[made.origins - one.calendar.first_origin]
     base = analysis.quoted_pitfalls.base
     rebased = base(made.vintages) != base(np.append(made.vintages[0] - 1, made.vintages[:-1]))
-    scaled = revisions * scale_factors(made, one.exercise)  # As the errors are.
+    scaled = revisions * per_quoted_unit(made, one.exercise)  # As the errors are.
     return made.by_period(np.where(rebased, np.nan, scaled), one.calendar)

@@ -132,13 +132,12 @@ def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> It
         notes = [made.notes.get(int(origin), "")]
         if known[row] < FEWEST:
             notes.append(say.no_interval(known[row], FEWEST))
+        first = target - made.horizon + 1 if pitfalls.outcomes.target.is_average else target
         yield {
             "model": one.name,
             "horizon": made.horizon,
             "origin": label(origin),
-            "first_period": label(
-                target - made.horizon + 1 if one.outcomes.target.is_average else target
-            ),
+            "first_period": label(first),
             "target": label(target),
             "forecast": value,
             "lower_68": value - widths[68][row],
@@ -149,4 +148,15 @@ def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> It
             "leads": leads,
             "note": " ".join(notes).strip(),
             "look_ahead": one.look_ahead.get(int(origin), ""),
+            "caution": " ".join(_cautions(one, int(origin), int(first))),
         }
+
+
+def _cautions(one: Contender, origin: int, first: int) -> Iterator[str]:
+    """Why the newest forecast may not be of the future."""
+    calendar = one.calendar
+    if origin < calendar.last_origin:
+        reason = one.forecasts.skipped.get(calendar.last_origin, "")
+        yield say.stale(calendar.frequency.label(calendar.last_origin), reason)
+    if one.pitfalls.was_public(first, origin):
+        yield say.was_out(calendar.frequency.label(first))

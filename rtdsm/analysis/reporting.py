@@ -8,6 +8,8 @@ import pandas as pd
 from rtdsm.analysis import notices
 from rtdsm.analysis.core import Analysis
 from rtdsm.archive.ledger import DeliveryEntry
+from rtdsm.forecasting.model import Target
+from rtdsm.forecasting.quoting import Growth, quoted_target
 from rtdsm.report.content import About, Content
 from rtdsm.sources.base import Source
 from rtdsm.study.schema import Study
@@ -24,7 +26,10 @@ def names_of(study: Study) -> Names:
 
 def quantity_of(study: Study) -> Quantity:
     names, variable = names_of(study), study.target.variable
-    return Quantity(names.variable(variable), names.units.get(variable, ""), study.frequency)
+    target = Target(variable, study.target.form)
+    growth = isinstance(quoted_target(target, study.formulas()), Growth)
+    unit = names.units.get(variable, "")
+    return Quantity(names.variable(variable), unit, study.frequency, growth)
 
 
 def results_of(study: Study, tests: pd.DataFrame, *, keys: bool = False) -> Results:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,10 +118,12 @@ def between_snapshots(archive: Archive, old_id: str | None, entry: DeliveryEntry
     return Difference(heading, compare(old, new).sentences(), cells)
 
 
-def between_vintages(matrix: Matrix, old: str, new: str) -> Difference:
+def between_vintages(matrix: Matrix, old: str, new: str, *, published: bool) -> Difference:
     first, second = (_row(matrix, vintage) for vintage in (old, new))
     labels, before, after = matrix.labels, matrix.values[first], matrix.values[second]
     change = classify(labels[second], before, after, matrix.periods, matrix.frequency)
+    if not published and change.kind == "benchmark":  # A filter, too, revises all of history.
+        change = replace(change, kind="ordinary")
     cells = _cells(labels[second], before, after, matrix.periods, matrix.frequency)
     return Difference(
         f"Vintage {labels[first]} -> {labels[second]}", [f"It {change.effect()}."], cells

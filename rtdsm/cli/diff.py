@@ -68,7 +68,8 @@ def _tell_runs(archive: Archive, old: RunEntry, new: RunEntry, as_json: bool) ->
     from rtdsm.account.since import since
 
     account = since(Run(archive, old), Run(archive, new))
-    click.echo(json.dumps(account.facts, indent=2) if as_json else "\n".join(account.lines()))
+    lines = [*account.alarms, *account.facts["warnings"], *account.lines(account.alarms)]
+    click.echo(json.dumps(account.facts, indent=2) if as_json else "\n".join(lines))
 
 
 def _of_data(
@@ -98,7 +99,8 @@ def _of_data(
         if period:
             return [history.releases(matrix, period)]
         newest = matrix.labels[-2:]
-        return [history.between_vintages(matrix, *(vintages or (newest[0], newest[-1])))]
+        old, new = vintages or (newest[0], newest[-1])
+        return [history.between_vintages(matrix, old, new, published=variable is None)]
     if len(what) == 2:
         return [history.between_snapshots(archive, entries[0]["snapshot"], entries[1])]
     return [history.between_snapshots(archive, entry["parent"], entry) for entry in entries]

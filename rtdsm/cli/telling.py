@@ -50,7 +50,9 @@ class Telling:
         report = workspace.results / "report.html"
         if self.for_scripts:
             facts = (_of_no_change(workspace) if unchanged else account).facts
-            click.echo(json.dumps(facts | {"report": str(report)}, indent=2))
+            self._say(screens["warnings"])
+            more = {"warnings": screens["warnings"], "report": str(report)}
+            click.echo(json.dumps(facts | more, indent=2))
         elif unchanged:
             self._say([*self._waiting, UNCHANGED])
         elif owed:

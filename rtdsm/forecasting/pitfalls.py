@@ -37,6 +37,9 @@ class Pitfalls:
         """Whether the target was public on the day that it was forecast."""
         return np.asarray(self._first_known <= self.origins(horizon))
 
+    def was_public(self, period: int, origin: int) -> bool:
+        return bool((self._first_known[self.calendar.periods == period] <= origin).any())
+
     @cached_property
     def _first_known(self) -> Floats:
         """By period, the first origin that could know it; NaN if that is unknown."""

@@ -1,4 +1,4 @@
-"""Forecasts in the units that people quote: the target's variable, and not its change.
+"""Forecasts in the units that people quote: inflation and not its change, growth and not a log.
 
 Arrays run over all of the calendar's origins, with NaN where one made no forecast.
 """
@@ -8,27 +8,65 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rtdsm.errors import InputError
 from rtdsm.forecasting.forecasts import Forecasts, scale_factors
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model, Target
 from rtdsm.vintages.calendar import Floats, Ints
+from rtdsm.vintages.formulas import Formulas
+from rtdsm.vintages.functions import shift
 from rtdsm.vintages.panel import Calendar
 
 
-def quoted_target(target: Target) -> Target:
+@dataclass(frozen=True)
+class Growth(Target):
+    """The mean change per period in the log of a level, which nobody quotes as it is."""
+
+    def values(self, y: Floats, horizon: int) -> Floats:
+        return (y - shift(y, horizon)) / horizon
+
+
+def quoted_target(target: Target, formulas: Formulas) -> Target:
+    if target.form == "change" and _is_a_log(target.variable, formulas):
+        return Growth(target.variable, "average")
     return Target(target.variable, "average" if target.is_average else "level")
 
 
+def _is_a_log(variable: str, formulas: Formulas) -> bool:
+    """Whether other units for its series shift it by a constant."""
+    names = formulas.series_for([variable])
+    levels = 2 + np.sin(np.arange(len(names) * 400.0)).reshape(len(names), 1, -1)
+    seen = {name: levels[i] * [[1], [2 + i]] for i, name in enumerate(names)}
+    try:
+        values = formulas.compute([variable], seen, lambda row, column: "")[variable]
+    except InputError:
+        return False
+    shifts = (values[1] - values[0])[-3:]
+    return bool(np.allclose(shifts, shifts[0]) and not np.allclose(shifts, 0))
+
+
 def quoted(made: Forecasts, exercise: Exercise) -> Floats:
-    calendar, scale = exercise.panel.calendar, scale_factors(made, exercise)
-    values = _by_origin(made.values / np.where(scale, scale, np.nan), made.origins, calendar)
-    return values + newest_values(exercise, made.horizon) if exercise.target.is_change else values
+    calendar, units = exercise.panel.calendar, per_quoted_unit(made, exercise)
+    values = _by_origin(made.values / np.where(units, units, np.nan), made.origins, calendar)
+    if exercise.target.is_change and not _is_growth(exercise):
+        return values + newest_values(exercise, made.horizon)
+    return values
+
+
+def per_quoted_unit(made: Forecasts, exercise: Exercise) -> Floats:
+    """By forecast: how far the target moves when what is quoted moves by one."""
+    return scale_factors(made, exercise) * (made.horizon if _is_growth(exercise) else 1)
 
 
 def newest_values(exercise: Exercise, horizon: int = 1) -> Floats:
-    """Of the target's variable, as each origin had it."""
-    known = gather(exercise, Model(), horizon)
-    return _by_origin(known.lagged(exercise.target.variable, 0), known.origins, known.calendar)
+    """Of what is quoted, as each origin had it."""
+    known, variable = gather(exercise, Model(), horizon), exercise.target.variable
+    values = known.lagged(variable, 0) - (known.lagged(variable, 1) if _is_growth(exercise) else 0)
+    return _by_origin(values, known.origins, known.calendar)
+
+
+def _is_growth(exercise: Exercise) -> bool:
+    return isinstance(quoted_target(exercise.target, exercise.formulas), Growth)
 
 
 def _by_origin(values: Floats, origins: Ints, calendar: Calendar) -> Floats:

@@ -14,6 +14,7 @@ from rtdsm.verdicts.findings import Finding, Findings
 from rtdsm.verdicts.results import View
 from rtdsm.verdicts.rows import saving
 from rtdsm.vintages.spelling import parse_period
+from rtdsm.words.outlook import headline_row
 from rtdsm.words.phrases import errors, qualification, short_label
 from rtdsm.words.terms import ahead, digits, measure, percent, release_name, sample_name
 
@@ -150,12 +151,10 @@ def _write(axes: Axes, place: float, text: str, color: str, weight: str = "norma
 
 def fan(content: Content, canvas: Canvas) -> Chart | None:
     """From the origin of the leading forecaster's furthest forecast."""
-    if not (leading := [row for row in content.outlook if row["leads"]]):
+    if not (furthest := headline_row(content.outlook)):
         return None
-    furthest = max(leading, key=lambda row: row["horizon"])
-    rows = sorted(
-        (r for r in leading if r["origin"] == furthest["origin"]), key=lambda r: r["horizon"]
-    )
+    rows = [r for r in content.outlook if r["leads"] and r["origin"] == furthest["origin"]]
+    rows.sort(key=lambda r: r["horizon"])
     calendar, quantity, frequency = content.calendar, content.quantity, content.calendar.frequency
     origin, averaged = (
         parse_period(furthest["origin"], frequency),
@@ -165,7 +164,10 @@ def fan(content: Content, canvas: Canvas) -> Chart | None:
     periods = np.arange(
         max(newest - max(_HISTORY, 2 * furthest["horizon"]) + 1, calendar.first_period), newest + 1
     )
-    history = content.history[origin - calendar.first_vintage, periods - calendar.first_period]
+    known = content.history[origin - calendar.first_vintage]
+    history = (np.diff(known, prepend=np.nan) if quantity.is_growth else known)[
+        periods - calendar.first_period
+    ]
     caption = (
         f"Bands are 68% and 90% intervals, from its last {furthest['n_errors']} known errors."
         if not np.isnan(furthest["lower_68"])

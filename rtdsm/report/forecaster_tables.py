@@ -44,8 +44,8 @@ def newest_forecasts(content: Content) -> Table:
         frame[f"{level}% interval"] = [
             "" if np.isnan(a) else f"{shown(a)} to {shown(b)}" for a, b in ends
         ]
-    if (outlook["note"] != "").any():
-        frame["Note"] = outlook["note"]
+    if (notes := (outlook["caution"] + " " + outlook["note"]).str.strip()).any():
+        frame["Note"] = notes
     unit = f", in {quantity.unit}" if quantity.unit else ""
     note = f"Of {quantity.name}{unit}."
     if (outlook["first_period"] != outlook["target"]).any():

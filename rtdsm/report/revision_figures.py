@@ -54,7 +54,10 @@ class RevisionFigures:
             ]
         )
         with self.canvas.draw(
-            chart, f"{content.quantity.name}; vintages across, periods up", height=2.7, right=0.95
+            chart,
+            f"{content.quantity.variable}; vintages across, periods up",
+            height=2.7,
+            right=0.95,
         ) as axes:
             axes.set_facecolor("#e4e7eb")
             image = axes.imshow(
@@ -84,7 +87,10 @@ class RevisionFigures:
         per_year = calendar.frequency.per_year
         columns = np.arange(len(calendar.periods) - 1 - per_year, -1, -per_year)[:NAMED_LINES][::-1]
         with self.canvas.draw(
-            chart, f"{content.quantity.name}, by vintage", height=2.42, legend=min(len(columns), 2)
+            chart,
+            f"{content.quantity.variable}, by vintage",
+            height=2.42,
+            legend=min(len(columns), 2),
         ) as axes:
             for column, style in zip(columns, line_styles(), strict=False):
                 label = calendar.frequency.label(calendar.periods[column])

@@ -18,6 +18,7 @@ class OutlookRow(TypedDict):
     leads: bool  # Whether this is the forecaster whom the report quotes.
     note: str
     look_ahead: str
+    caution: str
 
 
 class ChangeRow(TypedDict, total=False):

@@ -20,7 +20,7 @@ OLD_TESTS = (
 )
 _CAUSES = {
     "history_rewritten": "rewritten history",
-    "study_changed": "forecasts made or scored anew",
+    "study_changed": "a change in the study or the software",
     "outcomes_revised": "revised outcomes",
     "newly_scored": "forecasts newly scored",
 }
@@ -131,9 +131,13 @@ def verdicts(changes: Sequence[VerdictChange], compared: int) -> Iterator[str]:
         yield f"Flipped: {_where(one)}: from '{one['earlier']}' to '{one['later']}'."
         yield f"  {_split(one)}"
     moved = [one for one in changes if one["p_values"] and not one["flipped"]]
-    for one in moved[: max(_MOST_MOVES - len(flipped), 0)]:
+    moved.sort(key=lambda one: -abs(one["later_gain"] - one["earlier_gain"]))
+    room = max(_MOST_MOVES - len(flipped), 1)
+    for one in moved[:room]:
         yield f"Moved: {_where(one)}: still '{one['later']}'."
         yield f"  {_split(one)}"
+    if len(moved) > room:
+        yield f"{len(moved) - room:,} more moved by less; `rtdsm diff --runs --json` has all."
 
 
 def _split(change: VerdictChange) -> str:

@@ -119,7 +119,8 @@ def _others(pairs: list[Finding], named: list[Finding]) -> Iterator[str]:
         yield f"{_who(beaten)} {_verb(beaten, 'has', 'have')} a worse record"
     untested = [one for one in rest if one.outcome == Outcome.UNTESTED]
     if named and (level := [one for one in rest if one not in [*beaten, *untested]]):
-        yield f"{_who(level)} {_verb(level, 'does', 'do')} not clearly beat it"
+        benchmark = level[0].lead["benchmark"]
+        yield f"{_who(level)} {_verb(level, 'does', 'do')} not clearly beat {benchmark}"
     if untested:
         yield f"{_who(untested)} could not be tested"
 

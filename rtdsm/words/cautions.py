@@ -112,6 +112,14 @@ def set_without(episode: str, left_out: Sequence[str], let_in: Sequence[str]) ->
     )
 
 
+def stale(newest: str, reason: str) -> str:
+    return f"It has none at {newest}, the newest origin{': ' if reason else ''}{reason}."
+
+
+def was_out(period: str) -> str:
+    return f"{period} was already published."
+
+
 def no_interval(known: int, fewest: int) -> str:
     return f"No interval: it needs {fewest} past errors, and the origin knew {known}."
 

@@ -5,29 +5,36 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from rtdsm.text import listed
+from rtdsm.text import counted, listed
 from rtdsm.verdicts.outlook import ChangeRow, OutlookRow
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.words.cautions import A_NEW_BASE, A_NEW_ROUND, NO_COUNTERFACTUAL
-from rtdsm.words.terms import digits, span
+from rtdsm.words.terms import digits, number, span
+
+STUDY_EDITED = "the study has changed"
 
 
 @dataclass(frozen=True)
 class Quantity:
     """The target's variable, as readers know it."""
 
-    name: str
+    variable: str
     unit: str
     frequency: Frequency
+    is_growth: bool = False  # Whether its change is what is quoted.
+
+    @property
+    def name(self) -> str:
+        return (
+            f"the {self.frequency} change in {self.variable}" if self.is_growth else self.variable
+        )
 
     def amount(self, number: str) -> str:
         return f"{number}{self.unit}" if self.unit in ("", "%") else f"{number} {self.unit}"
 
     def forecast(self, rows: Sequence[OutlookRow]) -> str:
-        """The leading forecaster's furthest."""
-        if not (leading := [row for row in rows if row["leads"]]):
+        if not (row := headline_row(rows)):
             return ""
-        row = max(leading, key=lambda row: row["horizon"])
         bounds = [row["lower_68"], row["upper_68"]]
         shown = digits([row["forecast"], *bounds], bounds[1] - row["forecast"])
         value, periods = (
@@ -36,18 +43,38 @@ class Quantity:
         )
         if row["first_period"] == row["target"]:
             what = f"is {value} in {periods}"
-        elif row["horizon"] == self.frequency.per_year:
+        elif row["horizon"] == self.frequency.per_year and not row["caution"]:
             what = f"averages {value} over the next year, {periods}"
         else:
             what = f"averages {value} over {periods}"
         told = f"The forecast of {row['model']} at {row['origin']}: {self.name} {what}"
         if not math.isnan(bounds[0]):
             told += f" (68% interval: {shown(bounds[0])} to {self.amount(shown(bounds[1]))})"
-        return (
-            f"{told}. It {row['look_ahead']}, and so looks ahead."
-            if row["look_ahead"]
-            else f"{told}."
-        )
+        if row["look_ahead"]:
+            told += f". It {row['look_ahead']}, and so looks ahead"
+        return f"{told}. {row['caution']}".rstrip()
+
+
+def headline_row(rows: Sequence[OutlookRow]) -> OutlookRow | None:
+    """The leading forecaster's furthest forecast."""
+    return max((row for row in rows if row["leads"]), key=lambda row: row["horizon"], default=None)
+
+
+def last_quoted(row: OutlookRow, reasons: Sequence[str]) -> str:
+    """Where the moves do not start from the figure that the reader last saw."""
+    return (
+        f"The last run quoted {row['model']} at {row['origin']}: {number(row['forecast'])} for "
+        f"{span(row['first_period'], row['target'])}. Since then, {listed(reasons)}."
+    )
+
+
+def now_quoted(model: str, chosen: bool) -> str:
+    why = "was chosen" if chosen else "has become the most accurate with a current forecast"
+    return f"{model} {why}"
+
+
+def not_split(missing: int, origins: int) -> str:
+    return f"the moves at {missing} of {counted(origins, 'new origin')} are not shown"
 
 
 def moves(rows: Sequence[ChangeRow]) -> list[str]:

@@ -11,19 +11,18 @@ _AROUND = 3  # Lines for the command, the report's path and the prompt.
 
 
 class Screens(TypedDict):
-    """Warnings are never cut from either."""
+    """Warnings are never cut."""
 
+    warnings: list[str]
     whole: list[str]
     answer: list[str]  # To follow an account of what changed.
 
 
 def screens(verdicts: Verdicts, forecast: str) -> Screens:
-    top = [
-        line
-        for told in [*banners(verdicts.results), str(answer(verdicts))]
-        for line in wrapped(told)
-    ]
-    return {"whole": _filled([*top, *wrapped(forecast)], verdicts), "answer": top}
+    warnings = banners(verdicts.results)
+    top = [line for told in [*warnings, str(answer(verdicts))] for line in wrapped(told)]
+    whole = _filled([*top, *wrapped(forecast)], verdicts)
+    return {"warnings": warnings, "whole": whole, "answer": top}
 
 
 def _filled(lines: list[str], verdicts: Verdicts) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from rtdsm.account.reproduction import reproduction
-from rtdsm.account.runs import Run
+from rtdsm.account.runs import WARNINGS, Run
 from rtdsm.account.since import since
 from rtdsm.analysis import origins, tables
 from rtdsm.analysis.changes import change_table
@@ -111,6 +111,7 @@ def record_results(job: Job) -> None:
     lock = lock_content(study, snapshots, job.settings["code"])
     files = {path.name: path.read_bytes() for path in job.inputs("kept")}
     files[LOCK_FILE] = readable_json(lock)
+    files[WARNINGS] = readable_json(json.loads(job.input("about").read_bytes())["pitfalls"])
     if wanted := job.settings["lock"]:
         told = reproduction(archive, wanted, lock, files)
     else:

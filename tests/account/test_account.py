@@ -30,6 +30,7 @@ def archived(folder, data, **keys):
         "forecast_changes": results.forecast_changes(),
     }
     files = {f"{name}.parquet": table.to_parquet() for name, table in tables.items()}
+    files["warnings.json"] = json.dumps(["A WARNING: of the run."]).encode()
     files["study.lock.json"] = json.dumps(lock_content(workspace.study, snapshots, {})).encode()
     return Run(workspace.archive, record_run(workspace.archive, "small", snapshots, files)[0])
 
@@ -62,7 +63,36 @@ def test_a_change_in_the_gain_is_split_by_its_causes(tmp_path, release):
     assert (change["effects"]["outcomes_revised"] != 0) == (release == "final")
     assert gain(plain, release) != gain(new, release)
     assert account.lines()[0].startswith("y: WARNING")
-    assert [line[:9] for line in account.moves] == ["At 2012Q1", "At 2012Q2", "At 2012Q3"]
+    assert [line[:9] for line in account.moves[-3:]] == ["At 2012Q1", "At 2012Q2", "At 2012Q3"]
+
+
+def test_a_wider_sample_is_put_down_to_the_study(tmp_path):
+    old, new = (archived(tmp_path, NEW, samples={"s": ["2001Q1", end]}) for end in ("2008Q4", None))
+    (change,) = since(old, new).facts["verdict_changes"]
+    whole = change["later_gain"] - change["earlier_gain"]
+    assert change["effects"] == pytest.approx(
+        {"study_changed": whole, "outcomes_revised": 0, "newly_scored": 0}
+    )
+
+
+def test_the_last_figure_is_repeated_where_the_moves_do_not_start_from_it(tmp_path):
+    old = archived(tmp_path, OLD, report={"forecaster": "ar"})
+    new = archived(tmp_path, NEW, report={"forecaster": "with_x"}, changes={"origins": 2})
+    figure = old.table("outlook").query("leads")["forecast"].item()
+    assert since(old, new).moves[0] == (
+        f"The last run quoted ar at 2011Q4: {figure:.2f} for 2011Q4. Since then, the study has "
+        "changed, with_x was chosen and the moves at 1 of 3 new origins are not shown."
+    )
+
+
+def test_a_forecast_that_is_old_or_of_the_past_says_so(tmp_path):
+    late = NEW | {"x": NEW["x"].copy()}
+    late["x"].iloc[-1, -1] = np.nan
+    told = since(None, archived(tmp_path / "a", late, report={"forecaster": "with_x"})).forecast
+    assert "at 2012Q2" in told
+    assert "It has none at 2012Q3, the newest origin: " in told
+    told = since(None, archived(tmp_path / "b", NEW, data_lag=2)).forecast
+    assert told.endswith("2012Q2 was already published.")
 
 
 def test_a_flip_is_told_with_its_tests(tmp_path):
@@ -106,6 +136,7 @@ def test_diff_compares_runs(two_runs):
     assert told[0] == told[1] == told[2]
     assert f"Against run {old}" in told[0]
     facts = json.loads(invoke("diff", "--runs", "--json", "-d", folder).stdout)
+    assert facts["warnings"] == told[0].splitlines()[:1] == ["A WARNING: of the run."]
     assert {row["origin"] for row in facts["forecast_changes"]} == {"2012Q1", "2012Q2", "2012Q3"}
 
 

@@ -39,6 +39,7 @@ def test_a_quarter_in_the_life_of_a_study(tmp_path):
     facts = json.loads(resaved.stdout)
     assert (facts["changed"], facts["forecast_changes"], len(facts["forecasts"])) == (False, [], 2)
     assert "Running" not in resaved.stderr
+    assert facts["warnings"] == []
 
     corrected = NEW["y"].copy()
     corrected.iloc[3, 20] += 1

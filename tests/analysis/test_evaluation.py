@@ -180,28 +180,45 @@ def test_a_scale_leaves_the_slope_on_the_last_revision_alone():
     assert found(scale="s") == pytest.approx(found())
 
 
-def test_a_change_of_base_year_is_neither_a_revision_nor_an_error():
+@pytest.fixture(scope="module")
+def levels():
+    """An index, and the same with two rebasings."""
     level = np.exp(DATA["y"].cumsum() / 400)
-    rebased, newest = level.copy(), level.columns[-1]
+    rebased = level.copy()
     rebased.iloc[:, -20:] *= 0.8
-    rebased[newest] *= 0.8
+    rebased.iloc[:, -1] *= 0.8
+    return level, rebased
+
+
+def on_index(level, target):
     study = {
         "variables": {"lp": "100 * log(P)", "rate": "diff(lp)"},
-        "target": {"variable": "lp", "form": "change"},
         "models": {"ar": {"regressors": {"rate": 1}}},
         "origins": ["2000Q1", None],
         "horizons": [4],
     }
-    plain, changed = (rtdsm.run_study(study, data={"P": one}) for one in (level, rebased))
+    return rtdsm.run_study(study | {"target": target}, data={"P": level})
+
+
+def test_the_change_in_a_log_is_quoted_as_its_rate_whatever_the_base_year(levels):
+    change = on_index(levels[1], {"variable": "lp", "form": "change"})
+    rate = on_index(levels[0], {"variable": "rate", "form": "average"})
+    pd.testing.assert_frame_equal(change.outlook(), rate.outlook())
+    pd.testing.assert_frame_equal(change.forecast_changes(), rate.forecast_changes())
+    slopes = [r.rationality().query("test != 'bias'")["estimate"] for r in (change, rate)]
+    np.testing.assert_allclose(*slopes)
+
+
+def test_a_change_of_base_year_is_neither_a_revision_nor_an_error(levels):
+    plain, changed = (on_index(one, {"variable": "P", "form": "change"}) for one in levels)
     widths = [one.outlook().eval("upper_90 - forecast").item() for one in (plain, changed)]
-    assert widths[1] == pytest.approx(widths[0], rel=0.25)
+    assert widths[1] <= 1.25 * widths[0]
     before, after = (
         one.rationality().query("test == 'last_revision'").iloc[0] for one in (plain, changed)
     )
     assert after["n"] == before["n"] - 1
-    assert after["estimate"] == pytest.approx(before["estimate"], abs=0.05)
     noted = changed.forecast_changes().query("note.str.contains('base years')")
-    assert set(noted["origin"]) == {str(newest)}
+    assert set(noted["origin"]) == {levels[0].columns[-1]}
 
 
 def test_the_set_says_what_an_episode_hides():

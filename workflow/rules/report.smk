@@ -32,6 +32,7 @@ rule record_results:
     """Write the lock file, keep the run in the archive, and work out what changed."""
     input:
         snapshots=plan.pointers(),
+        about=rules.evaluate_forecasts.output.about,
         kept=[f"{RESULTS}/tests.csv", *tables(*KEPT).values()],
     output:
         lock=report(f"{RESULTS}/study.lock.json", category="Audit trail"),
