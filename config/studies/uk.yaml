@@ -1,6 +1,6 @@
 # Real UK vintages from the Bank of England's forecast-evaluation package (rtdsm's `boe` extra).
 name: uk
-title: Does economic activity help to forecast UK inflation?
+title: Who beats an autoregression at forecasting UK inflation?
 frequency: quarterly
 series:
   CPI: {source: boe, id: cpisa}

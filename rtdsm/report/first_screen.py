@@ -69,6 +69,7 @@ def accuracy(findings: Findings, canvas: Canvas) -> Chart:
         f"A bar is a {1 - results.level:.0%} interval for the gain in {measure(lead['loss'])}. If "
         "it crosses zero, the gain could be luck."
         + (" Its left end allows for the other models tried." if results.sets else "")
+        + (" One that reaches 100% has no upper bound." if any(b.high == 1 for b in rows) else "")
         + (" The ranking below names every model." if crowded else ""),
     )
     subtitle = f"Against {release_name(view.release)}, over {sample_name(view.sample)}"
@@ -115,6 +116,7 @@ def _draw(axes: Axes, bar: Bar, place: float, size: float, named: bool) -> None:
         [place] * 3,
         color=bar.colour,
         linewidth=0.4 * size,
+        solid_capstyle="butt",  # A cap could cross zero where the interval does not.
         marker="o",
         markevery=[1],
         markersize=size,
