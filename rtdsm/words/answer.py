@@ -90,6 +90,9 @@ def _evidence(best: Finding, alone: bool) -> str:
         return told
     if RECORD in best.undone:
         return f"{told}, which could be luck among so many (alone, {p_text(record['p_value'])})"
+    if best.in_a_set and favoured(record, best.level) == "model":
+        alone_p = p_text(record["p_value"])
+        return f"{told}, which is more than luck explains, even among so many (alone, {alone_p})"
     how = "is more than luck explains" if favoured(record, best.level) else "could be luck"
     return f"{told}, which {how} ({p_text(record['p_value'])})"
 
@@ -108,11 +111,9 @@ def _others(pairs: list[Finding], named: list[Finding]) -> Iterator[str]:
     for outcome in (Outcome.CONTENT, Outcome.MODEL_MAYBE):
         if some := [one for one in rest if one.outcome == outcome]:
             doubt = qualification(some)
-            words = (
-                label(outcome, some)
-                if len(some) <= _MOST_NAMED
-                else f"{len(some)} others show promise"
-            )
+            words = label(outcome, some)  # It names predictors, which a winner may share.
+            if named or len(some) > _MOST_NAMED:
+                words = f"{_who(some)} {_verb(some, 'shows', 'show')} promise"
             yield f"{words} ({doubt})" if doubt else words
             rest = [one for one in rest if one not in some]
     if beaten := [one for one in rest if one.outcome in FOR_THE_BENCHMARK]:

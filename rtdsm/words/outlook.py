@@ -1,7 +1,7 @@
 """The newest forecast and its changes, as people quote them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -81,16 +81,19 @@ def moves(rows: Sequence[ChangeRow]) -> list[str]:
     """Of one forecaster: a line for each origin and target."""
     several = len({row["origin"] for row in rows}) > 1
     by_target = groupby(rows, lambda row: (row["origin"], row["horizon"]))
+    shown = digits(
+        [[row["earlier"], row["later"]] for row in rows],
+        max((abs(row["later"] - row["earlier"]) for row in rows), default=0),
+    )
     return [
-        (f"At {origin}, " if several else "") + _move(list(causes))
+        (f"At {origin}, " if several else "") + _move(list(causes), shown)
         for (origin, _), causes in by_target
     ]
 
 
-def _move(causes: list[ChangeRow]) -> str:
+def _move(causes: list[ChangeRow], shown: Callable[[float], str]) -> str:
     last = causes[-1]
     earlier, later = last["earlier"], last["later"]
-    shown = digits([earlier, later], later - earlier)
     target = last["target"]
     if last["first_period"] != target:
         target = f"{last['first_period']}–{target} average"
