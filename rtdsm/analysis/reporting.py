@@ -94,6 +94,7 @@ def build_content(
         results=replace(results, pitfalls=[*warnings, *about.pitfalls], notes=about.notes),
         tables={name: names.shown(table) for name, table in tables.items()},
         quantity=quantity_of(study),
+        forecaster_chosen=bool(study.report.forecaster),
         loss=analysis.scoring.settings.loss,
         history=analysis.outcomes.history,
         calendar=analysis.panel.calendar,

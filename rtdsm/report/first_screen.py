@@ -69,7 +69,11 @@ def accuracy(findings: Findings, canvas: Canvas) -> Chart:
         f"A bar is a {1 - results.level:.0%} interval for the gain in {measure(lead['loss'])}. If "
         "it crosses zero, the gain could be luck."
         + (" Its left end allows for the other models tried." if results.sets else "")
-        + (" One that reaches 100% has no upper bound." if any(b.high == 1 for b in rows) else "")
+        + (
+            " It stops at 100%, where errors would vanish."
+            if any(b.high == 1 for b in rows)
+            else ""
+        )
         + (" The ranking below names every model." if crowded else ""),
     )
     subtitle = f"Against {release_name(view.release)}, over {sample_name(view.sample)}"
@@ -179,6 +183,9 @@ def fan(content: Content, canvas: Canvas) -> Chart | None:
         caption += (
             f" Each dot is the average from {furthest['first_period']} to its {frequency.noun}."
         )
+    if not content.forecaster_chosen and len(content.about.models) > 1:
+        when = ahead(content.horizons[0], frequency)
+        caption += f" This forecaster had the smallest errors {when}, by skill or luck."
     name = quantity.name[0].upper() + quantity.name[1:]
     chart = Chart("fan", f"{name}, {quantity.unit}" if quantity.unit else name, caption)
     x = [newest, *(newest + row["horizon"] for row in rows)]

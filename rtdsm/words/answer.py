@@ -103,7 +103,7 @@ def _doubts(named: list[Finding]) -> Iterator[str]:
     if doubt := qualification(named):
         yield f"this {doubt}" if doubt.startswith("rests") else doubt
     elif all(any(row["test"] == RECORD for row in one.lost_among_horizons) for one in named):
-        yield "it could be luck once all horizons are allowed for"
+        yield "only if the other horizons tried are ignored"
 
 
 def _others(pairs: list[Finding], named: list[Finding]) -> Iterator[str]:

@@ -36,7 +36,8 @@ def stamp(results: Results) -> str:
         marks.append(f"Look-ahead: {results.information}")
     elif results.tests["look_ahead"].str.contains("borrows").any():
         marks.append("Look-ahead at origins that borrow the next vintage")
-    marks += dict.fromkeys(told.partition(":")[0].capitalize() for told in results.pitfalls)
+    if kinds := dict.fromkeys(told.partition(":")[0] for told in results.pitfalls):
+        marks.append(f"The report warns: {', '.join(kinds)}")
     return ". ".join(marks)
 
 
