@@ -11,6 +11,8 @@ import pytest
 from helpers import MODELS, ROOT, command, economy, invoke, write_study
 
 from rtdsm.account.reproduction import _same_numbers
+from rtdsm.archive.runs import runs_of
+from rtdsm.archive.store import Archive
 
 RELEASE = "314aae8"
 NUMBERS = ["n", "mse_benchmark", "mse_model", "statistic", "std_error", "p_value", "critical_value"]
@@ -75,6 +77,9 @@ def test_its_lock_file_repeats_and_the_study_moves_on(released):
     ):
         assert sentence in told
     assert "The study file changed in series." in told
+    first, last = (entry["run"] for entry in runs_of(Archive.of(folder), "small"))
+    for runs in ([first, last], [last, first]):
+        assert "are not compared" in invoke("diff", *runs, "-d", folder).stdout
     assert "The archive is intact" in invoke("verify", "-d", folder).stdout
 
 
