@@ -91,8 +91,8 @@ def _evidence(best: Finding, alone: bool) -> str:
     if RECORD in best.undone:
         return f"{told}, which could be luck among so many (alone, {p_text(record['p_value'])})"
     if best.in_a_set and favoured(record, best.level) == "model":
-        alone_p = p_text(record["p_value"])
-        return f"{told}, which is more than luck explains, even among so many (alone, {alone_p})"
+        how = "is more than luck explains, even allowing for the others tried"
+        return f"{told}, which {how} (alone, {p_text(record['p_value'])})"
     how = "is more than luck explains" if favoured(record, best.level) else "could be luck"
     return f"{told}, which {how} ({p_text(record['p_value'])})"
 

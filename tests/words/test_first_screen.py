@@ -27,7 +27,7 @@ def findings(made, benchmark, models, **settings):
             "far",
             ["middle", "further"],
             "middle has a better record than far",
-            "further has a worse record",
+            "allowing for the others tried (alone, p < 0.001); further has a worse record",
         ),
         (
             "middle",
