@@ -1,6 +1,5 @@
 """Whether a run from a lock file gave what the archive holds for that lock file."""
 
-import io
 from collections.abc import Mapping
 from typing import Any, cast
 
@@ -11,6 +10,7 @@ from rtdsm.account import setup
 from rtdsm.account.runs import Run
 from rtdsm.archive.runs import read_run_file, runs_of
 from rtdsm.archive.store import Archive
+from rtdsm.parquet import read_frame
 from rtdsm.verdicts.rows import Row
 from rtdsm.words import account as say
 from rtdsm.words.account import Account
@@ -28,7 +28,7 @@ def reproduction(
         if (run := Run(archive, entry)).lock == wanted:
             result = "tests.csv is identical"
             if read_run_file(archive, entry, "tests.csv") != files["tests.csv"]:
-                made = pd.read_parquet(io.BytesIO(files["tests.parquet"]))
+                made = read_frame(files["tests.parquet"])
                 result = _same_numbers(run.table("tests"), made)
             return Account(say.reproduces(entry["run"], run.day, result), setup=software)
     return Account(say.NO_MATCH, setup=software)

@@ -1,6 +1,5 @@
 """An archived run, opened."""
 
-import io
 import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,6 +11,7 @@ from rtdsm.analysis.reporting import results_of
 from rtdsm.archive.ledger import RunEntry
 from rtdsm.archive.runs import LOCK_FILE, read_run_file
 from rtdsm.archive.store import Archive
+from rtdsm.parquet import read_frame
 from rtdsm.study.lock import locked_study
 from rtdsm.study.schema import Study
 from rtdsm.verdicts.findings import Findings
@@ -56,6 +56,6 @@ class Run:
         if name not in self._tables:
             file = f"{name}.parquet"
             kept = file in self.entry["files"]
-            content = io.BytesIO(read_run_file(self.archive, self.entry, file)) if kept else None
-            self._tables[name] = pd.read_parquet(content) if content else pd.DataFrame()
+            content = read_run_file(self.archive, self.entry, file) if kept else None
+            self._tables[name] = read_frame(content) if content else pd.DataFrame()
         return self._tables[name]

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 
+from rtdsm.parquet import arrow_source
 from rtdsm.storage import canonical_json, require_format
 from rtdsm.vintages.calendar import Dense, Frequency, cadence_named
 from rtdsm.vintages.matrix import Matrix, blank
@@ -52,7 +53,7 @@ def decode(content: bytes, subject: object) -> Matrix:
     import pyarrow.parquet as pq
 
     try:
-        file = pq.ParquetFile(pa.BufferReader(content))
+        file = pq.ParquetFile(arrow_source(content))
         about = json.loads((file.schema_arrow.metadata or {})[_KEY])
         require_format(about["format"], FORMAT, subject)
         table = file.read()

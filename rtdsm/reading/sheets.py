@@ -139,17 +139,18 @@ def _from_workbook(content: bytes) -> list[Sheet]:
 
 
 def _from_parquet(content: bytes) -> Sheet:
-    import pandas as pd
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    from rtdsm.parquet import arrow_source, read_frame
+
     try:
-        metadata = pq.read_metadata(pa.BufferReader(content))
+        metadata = pq.read_metadata(arrow_source(content))
         limits.require_cells(metadata.num_rows, metadata.num_columns)
         groups = range(metadata.num_row_groups)
         limits.require_unpacked(sum(metadata.row_group(i).total_byte_size for i in groups))
         # Only pandas' own reader teaches pyarrow its period type; without it periods are integers.
-        frame = pd.read_parquet(io.BytesIO(content))
+        frame = read_frame(content)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"it is not a readable parquet file ({error}). {_CUT_OFF}") from None
     if frame.index.names != [None] or frame.index.dtype.kind != "i" or frame.index.min() > 1000:

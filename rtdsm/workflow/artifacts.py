@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from rtdsm.forecasting.forecasts import ARRAYS, Forecasts
 from rtdsm.forecasting.information import Information
+from rtdsm.parquet import read_frame
 from rtdsm.storage import write_atomically
 from rtdsm.vintages.calendar import Floats, Frequency
 from rtdsm.vintages.panel import Calendar, Edge, FirstEstimates, Panel
@@ -114,7 +115,7 @@ def write_compared(
 
 def read_compared(path: Path) -> dict[str, pd.DataFrame]:
     return {
-        name.removesuffix(".parquet"): pd.read_parquet(io.BytesIO(content))
+        name.removesuffix(".parquet"): read_frame(content)
         for name, content in read_bundle(path).items()
         if name.endswith(".parquet")
     }

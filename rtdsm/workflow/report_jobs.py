@@ -3,11 +3,10 @@
 import json
 from dataclasses import asdict, replace
 
-import pandas as pd
-
 from rtdsm.analysis.core import Analysis
 from rtdsm.analysis.exports import forecast_evaluation_tables
 from rtdsm.analysis.reporting import build_content
+from rtdsm.parquet import read_frame
 from rtdsm.report import files
 from rtdsm.report.canvas import Canvas, Chart
 from rtdsm.report.content import About, Content
@@ -62,7 +61,7 @@ def export_tables(job: Job) -> None:
         files.export(table, folder / "tables", stamp(content.results))
     if analysis.study.frequency is not Frequency.ANNUAL:  # The package has no annual frequency.
         forecasts = next(path for path in job.inputs("tables") if path.stem == "forecasts")
-        for name, frame in forecast_evaluation_tables(analysis, pd.read_parquet(forecasts)).items():
+        for name, frame in forecast_evaluation_tables(analysis, read_frame(forecasts)).items():
             files.save_table(frame, folder / "forecast-evaluation" / name)
 
 
@@ -75,5 +74,5 @@ def _content(job: Job) -> tuple[Analysis, Content]:
     series = study.formulas().series_for(study.target.variables)
     analysis = Analysis(study, artifacts.read_panel(job.input("panel"), series))
     about = About(**json.loads(job.input("about").read_bytes()))
-    tables = {path.stem: pd.read_parquet(path) for path in job.inputs("tables")}
+    tables = {path.stem: read_frame(path) for path in job.inputs("tables")}
     return analysis, build_content(analysis, about, tables, job.settings["warnings"])

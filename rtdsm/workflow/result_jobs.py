@@ -21,6 +21,7 @@ from rtdsm.archive.ledger import DeliveryEntry
 from rtdsm.archive.runs import LOCK_FILE, record_run
 from rtdsm.archive.store import Archive
 from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.parquet import read_frame
 from rtdsm.report.files import save_parquet, save_table
 from rtdsm.storage import readable_json, write_atomically
 from rtdsm.study.schema import Study
@@ -92,10 +93,10 @@ def measure_revisions(job: Job) -> None:
 def collect_tables(job: Job) -> None:
     study = Study.of(job.settings["study"])
     collected = tables.joined(list(map(artifacts.read_compared, job.inputs("compared"))))
-    changes = pd.concat(map(pd.read_parquet, job.inputs("changes")), ignore_index=True)
+    changes = pd.concat(map(read_frame, job.inputs("changes")), ignore_index=True)
     _save(job, study, collected | {"forecast_changes": changes})
     for name in ("origins", "revisions"):
-        table = labelled(pd.read_parquet(job.input(name)), study, forecast_based=False)
+        table = labelled(read_frame(job.input(name)), study, forecast_based=False)
         save_table(table, job.output(name))
 
 
