@@ -124,7 +124,7 @@ class StudyResults(Comparison):
         return _table(self._analysis, "coverage")
 
     def outlook(self) -> pd.DataFrame:
-        """The newest forecasts in the variable's own units, as in ``outlook.csv``."""
+        """The newest forecasts in the units that people quote, as in ``outlook.csv``."""
         return _table(self._analysis, "outlook")
 
     def forecast_changes(self) -> pd.DataFrame:

@@ -49,7 +49,8 @@ class Run:
         """Release 0.1.0 kept none, so its runs have only those that the study implies."""
         kept = WARNINGS in self.entry["files"]
         found = json.loads(read_run_file(self.archive, self.entry, WARNINGS)) if kept else []
-        return banners(replace(results_of(self.study, self.table("tests")), pitfalls=found))
+        results = results_of(self.study, self.table("tests"), keys=True)
+        return banners(replace(results, pitfalls=found))
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if its release did not keep it."""

@@ -12,7 +12,7 @@ from rtdsm.account.runs import Run
 from rtdsm.account.verdicts import verdict_changes
 from rtdsm.analysis.reporting import names_of, quantity_of
 from rtdsm.archive.changes import Changes, compare, is_alarm
-from rtdsm.verdicts.outlook import ChangeRow, OutlookRow
+from rtdsm.verdicts.outlook import ChangeRow, OutlookRow, at_newest_origins
 from rtdsm.vintages.spelling import parse_period
 from rtdsm.words import account as say
 from rtdsm.words.account import Account, VerdictChange
@@ -99,7 +99,7 @@ def _new_changes(old: Run | None, new: Run) -> pd.DataFrame:
     if changes.empty:
         return changes
     if old is None:
-        return changes[changes["origin"] == changes.groupby("model")["origin"].transform("max")]
+        return at_newest_origins(changes)
     known = old.table("forecasts")
     newest = changes["model"].map(known.groupby("model")["origin"].max())
     return changes[changes["origin"] > newest.fillna(known["origin"].max())]

@@ -14,7 +14,7 @@ from rtdsm.inference.names import JOINT_TESTS, TITLES
 from rtdsm.inference.result import rejects
 from rtdsm.verdicts.findings import Finding, Findings, answered
 from rtdsm.verdicts.results import View
-from rtdsm.verdicts.rows import Row, error_size, saving
+from rtdsm.verdicts.rows import Row, saving
 from rtdsm.words.account import VerdictChange
 
 _NOISE = 2.0  # Standard errors of the difference between two simulated p-values.
@@ -106,7 +106,7 @@ def _between(old: pd.DataFrame, new: pd.DataFrame, loss: Loss) -> tuple[float, f
         benchmark, model = (
             loss((actual - new[side]).to_numpy()).sum() for side in ("benchmark", "model")
         )
-        return 1 - error_size(model / benchmark, loss.name) if benchmark else 0.0
+        return saving({"loss_benchmark": benchmark, "loss_model": model, "loss": loss.name})
 
     if old.empty:
         return None

@@ -63,16 +63,15 @@ class _Forecaster:
 
     @cached_property
     def newest(self) -> Floats:
-        return newest_values(self.analysis.exercise("real_time"))
+        return newest_values(self.analysis.exercise("real_time"), self.analysis.quoted_target)
 
     def __call__(self, horizon: int) -> Floats:
         """NaN where it cannot forecast a horizon that the study lacks."""
         if horizon not in self._quoted:
             analysis = self.analysis
             try:
-                values = quoted(
-                    analysis.forecasts(self.name, horizon), analysis.exercise("real_time")
-                )
+                made = analysis.forecasts(self.name, horizon)
+                values = quoted(made, analysis.exercise("real_time"), analysis.quoted_target)
             except InputError:
                 values = np.full(len(analysis.panel.calendar.origins), np.nan)
             self._quoted[horizon] = values

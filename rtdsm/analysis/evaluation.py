@@ -103,16 +103,16 @@ def _last_errors(one: Contender) -> Floats:
 
 def _last_revisions(analysis: Analysis, one: Contender) -> Floats | str:
     """By target: the forecast less the one before it; or why there is none."""
-    made, information = one.forecasts, analysis.study.information
-    same = SameTarget(made.horizon, analysis.quoted_target.is_average)
+    made, information, quote = one.forecasts, analysis.study.information, analysis.quoted_target
+    same = SameTarget(made.horizon, quote.is_average)
     if lacking := [
         h for h in same.earlier_horizons if (one.name, h, information) not in analysis.made
     ]:
         return say.no_earlier_forecast(lacking)
-    earlier = same.earlier(lambda h: quoted(analysis.forecasts(one.name, h), one.exercise))
-    revisions = quoted(made, one.exercise) - shift(earlier, 1)
+    earlier = same.earlier(lambda h: quoted(analysis.forecasts(one.name, h), one.exercise, quote))
+    revisions = quoted(made, one.exercise, quote) - shift(earlier, 1)
     revisions = revisions[made.origins - one.calendar.first_origin]
     base = analysis.quoted_pitfalls.base
     rebased = base(made.vintages) != base(np.append(made.vintages[0] - 1, made.vintages[:-1]))
-    scaled = revisions * per_quoted_unit(made, one.exercise)  # As the errors are.
+    scaled = revisions * per_quoted_unit(made, one.exercise, quote)  # As the errors are.
     return made.by_period(np.where(rebased, np.nan, scaled), one.calendar)

@@ -101,7 +101,7 @@ def _coverage(analysis: Analysis, one: Contender) -> Iterator[CoverageRow]:
 
 
 def outlook_table(analysis: Analysis) -> pd.DataFrame:
-    """Each forecaster's newest forecasts, in the variable's own units."""
+    """Each forecaster's newest forecasts, in the units that people quote."""
     study, pitfalls = analysis.study, analysis.quoted_pitfalls
     contenders = (analysis.contender(name, h) for name in study.models for h in study.horizons)
     leader = study.report.forecaster or _most_accurate(analysis)
@@ -125,14 +125,15 @@ def _most_accurate(analysis: Analysis) -> str:
 
 def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> Iterator[OutlookRow]:
     made, calendar, label = one.forecasts, one.calendar, study.frequency.label
-    values = quoted(made, one.exercise)[made.origins - calendar.first_origin]
+    quote = pitfalls.outcomes.target
+    values = quoted(made, one.exercise, quote)[made.origins - calendar.first_origin]
     widths, known = _half_widths(replace(made, values=values), pitfalls, study)
     for row in np.flatnonzero(~np.isnan(values))[-1:]:
         origin, target, value = made.origins[row], made.targets(calendar)[row], values[row]
         notes = [made.notes.get(int(origin), "")]
         if known[row] < FEWEST:
             notes.append(say.no_interval(known[row], FEWEST))
-        first = target - made.horizon + 1 if pitfalls.outcomes.target.is_average else target
+        first = target - made.horizon + 1 if quote.is_average else target
         yield {
             "model": one.name,
             "horizon": made.horizon,

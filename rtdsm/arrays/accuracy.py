@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rtdsm.arrays.arguments import (
     as_columns,
+    blocks_of,
     draws_of,
     errors_of,
     kernel_of,
@@ -15,12 +16,11 @@ from rtdsm.arrays.arguments import (
     named_columns,
     require_choice,
     require_level,
-    require_whole,
 )
 from rtdsm.errors import InputError
 from rtdsm.inference import horizons, normal
 from rtdsm.inference import track_record as record
-from rtdsm.inference.blocks import Blocks, BlockScheme
+from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.fluctuation import Fluctuation, Variance, usual_kernel
 from rtdsm.inference.limits import simulate_limits
 from rtdsm.inference.longrun import KernelName
@@ -207,10 +207,8 @@ def joint_test(
     ``chi2_unadjusted`` is West and Cho's (1995).
     """
     require_choice("test", test, SetTest)
-    require_choice("block_scheme", block_scheme, BlockScheme)
     weights = kernel_of(horizon, kernel, bandwidth, level)
-    length = 2 * horizon if block_length is None else block_length
-    require_whole("block_length", length, 1)
+    blocks = blocks_of(block_scheme, block_length, 2 * horizon)
     cost, named = loss_of(loss, asymmetry), named_columns("models", models)
     if test in ("max_t", "chi2_adjusted") and not cost.is_squared:
         return inapplicable(test, f"it is for squared loss, not {loss}", "model_better")
@@ -218,7 +216,6 @@ def joint_test(
     errors = Errors.of(
         np.where(np.isnan(sum(others)), np.nan, outcome), first, np.array(others), cost
     )
-    blocks = Blocks(block_scheme, length)
     return next(
         set_tests(
             errors, list(map(str, models)), [test], weights, blocks, draws_of(draws, seed), level

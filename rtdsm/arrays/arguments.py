@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtdsm.errors import InputError
+from rtdsm.inference.blocks import Blocks, BlockScheme
 from rtdsm.inference.longrun import Kernel, KernelName
 from rtdsm.inference.losses import Errors, Loss, LossName
 from rtdsm.inference.result import Draws, Floats
@@ -85,6 +86,13 @@ def kernel_of(horizon: int, kernel: KernelName, bandwidth: int | None, level: fl
     require_choice("kernel", kernel, KernelName)
     require_level(level)
     return Kernel.for_horizon(horizon, kernel, bandwidth)
+
+
+def blocks_of(scheme: BlockScheme, length: int | None, usual: int) -> Blocks:
+    require_choice("block_scheme", scheme, BlockScheme)
+    length = usual if length is None else length
+    require_whole("block_length", length, 1)
+    return Blocks(scheme, length)
 
 
 def draws_of(draws: int, seed: int) -> Draws:

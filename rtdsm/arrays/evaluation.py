@@ -11,6 +11,7 @@ from rtdsm.analysis.frames import table
 from rtdsm.analysis.intervals import interval_columns
 from rtdsm.arrays.arguments import (
     as_columns,
+    blocks_of,
     draws_of,
     loss_of,
     named_columns,
@@ -22,7 +23,7 @@ from rtdsm.comparison.ranking import Standing, standings
 from rtdsm.errors import InputError
 from rtdsm.inference import intervals
 from rtdsm.inference import rationality as tests
-from rtdsm.inference.blocks import Blocks, BlockScheme
+from rtdsm.inference.blocks import BlockScheme
 from rtdsm.inference.confidence_set import SetStatistic, usual_blocks
 from rtdsm.inference.losses import LossName
 from rtdsm.vintages.functions import shift
@@ -82,9 +83,7 @@ def confidence_set(
     default to the larger of the horizon and the cube root of the sample.
     """
     require_choice("statistic", statistic, SetStatistic)
-    require_choice("block_scheme", block_scheme, BlockScheme)
     require_whole("horizon", horizon, 1)
-    require_whole("block_length", 1 if block_length is None else block_length, 1)
     require_level(level)
     cost, drawn = loss_of(loss, asymmetry), draws_of(draws, seed)
     outcome, *forecasts = as_columns({"actual": actual, **named_columns("models", models)})
@@ -92,7 +91,7 @@ def confidence_set(
         raise InputError("`models` needs two forecasters or more.")
     errors = outcome - np.array(forecasts)
     n = int((~np.isnan(errors).any(axis=0)).sum())
-    blocks = Blocks(block_scheme, block_length or usual_blocks(n, horizon).length)
+    blocks = blocks_of(block_scheme, block_length, usual_blocks(n, horizon).length)
     names = list(map(str, models))
     return table(Standing, standings(names, errors, cost, blocks, drawn, level, statistic))
 

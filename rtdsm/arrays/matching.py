@@ -64,8 +64,7 @@ def _labels_read(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
         return series
     cadence = periods.frequency
     dates = pd.DatetimeIndex(cadence.first_day(periods.numbers))
-    unit = {1: "M", 3: "Q", 12: "Y"}[cadence.months] if isinstance(cadence, Frequency) else None
-    read = dates.to_period(unit) if unit else dates
+    read = dates.to_period(cadence.pandas_code) if isinstance(cadence, Frequency) else dates
     return {
         n: one.set_axis(read[pd.Index(labels).get_indexer(one.index)]) for n, one in series.items()
     }

@@ -45,28 +45,27 @@ def _is_a_log(variable: str, formulas: Formulas) -> bool:
     return bool(np.allclose(shifts, shifts[0]) and not np.allclose(shifts, 0))
 
 
-def quoted(made: Forecasts, exercise: Exercise) -> Floats:
-    calendar, units = exercise.panel.calendar, per_quoted_unit(made, exercise)
+def quoted(made: Forecasts, exercise: Exercise, quote: Target) -> Floats:
+    """``quote`` is the exercise's ``quoted_target``."""
+    calendar, units = exercise.panel.calendar, per_quoted_unit(made, exercise, quote)
     values = _by_origin(made.values / np.where(units, units, np.nan), made.origins, calendar)
-    if exercise.target.is_change and not _is_growth(exercise):
-        return values + newest_values(exercise, made.horizon)
+    if exercise.target.is_change and not isinstance(quote, Growth):
+        return values + newest_values(exercise, quote, made.horizon)
     return values
 
 
-def per_quoted_unit(made: Forecasts, exercise: Exercise) -> Floats:
+def per_quoted_unit(made: Forecasts, exercise: Exercise, quote: Target) -> Floats:
     """By forecast: how far the target moves when what is quoted moves by one."""
-    return scale_factors(made, exercise) * (made.horizon if _is_growth(exercise) else 1)
+    return scale_factors(made, exercise) * (made.horizon if isinstance(quote, Growth) else 1)
 
 
-def newest_values(exercise: Exercise, horizon: int = 1) -> Floats:
+def newest_values(exercise: Exercise, quote: Target, horizon: int = 1) -> Floats:
     """Of what is quoted, as each origin had it."""
-    known, variable = gather(exercise, Model(), horizon), exercise.target.variable
-    values = known.lagged(variable, 0) - (known.lagged(variable, 1) if _is_growth(exercise) else 0)
+    known = gather(exercise, Model(), horizon)
+    values = known.lagged(quote.variable, 0)
+    if isinstance(quote, Growth):
+        values = values - known.lagged(quote.variable, 1)
     return _by_origin(values, known.origins, known.calendar)
-
-
-def _is_growth(exercise: Exercise) -> bool:
-    return isinstance(quoted_target(exercise.target, exercise.formulas), Growth)
 
 
 def _by_origin(values: Floats, origins: Ints, calendar: Calendar) -> Floats:

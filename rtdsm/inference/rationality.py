@@ -81,10 +81,10 @@ def _regress(
     answer: Answer = {"test": test, "n": n, "estimate": float(fit.coefficients[-1]), "note": ""}
     if jointly:
         answer["intercept"] = float(fit.coefficients[0])
-    answer["share_above"] = float(np.mean(e > 0))
+    answer["share_above"] = above = float(np.mean(e > 0))
     if not loss.is_squared:
         answer["note"] = (
-            f"Under {loss.name} loss, the test is of the errors' signs: {(e > 0).mean():.0%} of "
+            f"Under {loss.name} loss, the test is of the errors' signs: {above:.0%} of "
             f"the outcomes were above the forecast, where {loss.share_above:.0%} should be."
         )
         if z is None and abs(np.sign(e).sum()) == n:  # No variance, yet the clearest of biases.

@@ -5,22 +5,21 @@ from collections.abc import Mapping
 import pandas as pd
 
 from rtdsm.report.content import Content
-from rtdsm.report.table import Table, change
+from rtdsm.report.table import WHERE, Table, change, titled
 from rtdsm.text import listed
 from rtdsm.words import terms
 
 
 def accuracy_table(content: Content) -> Table:
     accuracy = content.tables["accuracy"]
-    names = {
-        "model": "Model",
-        "horizon": "Horizon",
-        "release": "Release",
-        "sample": "Sample",
-        "n": "Forecasts",
-    }
-    names |= {"rmse": "RMSE as scored", "rmse_final_data": "RMSE with final data"}
-    frame = accuracy[list(names)].rename(columns=names)
+    frame = titled(
+        accuracy,
+        model="Model",
+        **WHERE,
+        n="Forecasts",
+        rmse="RMSE as scored",
+        rmse_final_data="RMSE with final data",
+    )
     frame["Change"] = 100 * (accuracy["rmse_final_data"] / accuracy["rmse"] - 1)
     note = (
         "With final data, the same dates are forecast from the last vintage and scored against "

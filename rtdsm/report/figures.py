@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 
 from rtdsm.forecasting.model import within
 from rtdsm.inference.fluctuation import window_sums
+from rtdsm.inference.losses import Errors
 from rtdsm.inference.names import FLUCTUATION
 from rtdsm.report.canvas import (
     GREY,
@@ -83,9 +84,8 @@ class Figures:
             pair = lead["benchmark"], lead["model"]
             first, second = (self._paths[name, view.horizon] for name in pair)
             actual = first[f"actual_{view.release}"].to_numpy()
-            d = loss(actual - first["forecast"].to_numpy()) - loss(
-                actual - second["forecast"].to_numpy()
-            )
+            made = first["forecast"].to_numpy(), second["forecast"].to_numpy()
+            d = Errors.of(actual, *made, loss).loss_differential
             d[~within(first["period"].to_numpy(), spans)] = np.nan
             start, end = np.flatnonzero(~np.isnan(d))[[0, -1]]
             style = style | {"gid": self._pair_label(*pair)} if place < NAMED_LINES else _UNNAMED

@@ -7,8 +7,9 @@ from rtdsm.inference.intervals import LEVELS
 from rtdsm.inference.names import REBASED
 from rtdsm.inference.result import INAPPLICABLE, rejects
 from rtdsm.report.content import Content
-from rtdsm.report.table import Format, Table, change, titled
+from rtdsm.report.table import WHERE, Format, Table, change, titled
 from rtdsm.text import listed
+from rtdsm.verdicts.outlook import at_newest_origins
 from rtdsm.verdicts.rows import error_size
 from rtdsm.verdicts.sizes import HIGHEST, worst_sizes
 from rtdsm.words import terms
@@ -27,7 +28,6 @@ _SHORT = {
     "last_revision": "the last revision",
     "encompassing": "a rival's weight",
 }
-_WHERE = {"horizon": "Horizon", "release": "Release", "sample": "Sample"}
 
 
 def newest_forecasts(content: Content) -> Table:
@@ -39,7 +39,7 @@ def newest_forecasts(content: Content) -> Table:
         outlook[["forecast", "lower_90", "upper_90"]],
         (outlook["upper_68"] - outlook["forecast"]).min(),
     )
-    for level in (68, 90):
+    for level in LEVELS:
         ends = zip(outlook[f"lower_{level}"], outlook[f"upper_{level}"], strict=True)
         frame[f"{level}% interval"] = [
             "" if np.isnan(a) else f"{shown(a)} to {shown(b)}" for a, b in ends
@@ -56,9 +56,7 @@ def newest_forecasts(content: Content) -> Table:
 
 
 def forecast_changes(content: Content) -> Table:
-    """At each forecaster's newest origin."""
-    changes = content.tables["forecast_changes"]
-    changes = changes[changes["origin"] == changes.groupby("model")["origin"].transform("max")]
+    changes = at_newest_origins(content.tables["forecast_changes"])
     rows = [
         {"Model": model, "Origin": causes["origin"].iloc[0]}
         | {"Target": terms.span(causes["first_period"].iloc[0], str(target))}
@@ -85,8 +83,8 @@ def ranking(content: Content) -> Table:
     ranks = content.tables["confidence_set"].sort_values(["rank"], kind="stable")
     size, level = terms.measure(content.loss.name), content.results.level
     sizes = ranks["mean_loss"].map(lambda loss: error_size(loss, content.loss.name)).astype(float)
-    best = sizes.groupby([ranks[key] for key in _WHERE]).transform("min")
-    frame = titled(ranks, **_WHERE, rank="Rank", model="Forecaster", n="Forecasts")
+    best = sizes.groupby([ranks[key] for key in WHERE]).transform("min")
+    frame = titled(ranks, **WHERE, rank="Rank", model="Forecaster", n="Forecasts")
     frame[size], frame["Above the best"] = sizes, 100 * (sizes / best.where(best > 0) - 1)
     usable = ranks["p_value"].notna() & ~ranks["warning"].str.contains(REBASED)
     frame["Could be the best?"] = np.where(
@@ -152,7 +150,7 @@ def rationality(content: Content) -> Table:
 
 def coverage(content: Content) -> Table:
     rows = content.tables["coverage"]
-    frame = titled(rows[rows["level"] == LEVELS[0]], **_WHERE, model="Forecaster", n="Intervals")
+    frame = titled(rows[rows["level"] == LEVELS[0]], **WHERE, model="Forecaster", n="Intervals")
     formats: dict[str, Format] = {}
     for level in LEVELS:
         frame[f"Inside {level}%"] = 100 * rows["coverage"][rows["level"] == level].to_numpy()

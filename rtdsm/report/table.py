@@ -11,6 +11,7 @@ from rtdsm.verdicts.results import View
 from rtdsm.words import terms
 
 Format = Callable[[float], str]
+WHERE = {"horizon": "Horizon", "release": "Release", "sample": "Sample"}
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Table:
 
     def at(self, **choices: object) -> Self:
         """The rows for a horizon, a release or a sample, without the columns that name them."""
-        wanted = {name.capitalize(): value for name, value in choices.items()}
+        wanted = {WHERE[name]: value for name, value in choices.items()}
         chosen = np.all(
             [self.frame[name].to_numpy() == value for name, value in wanted.items()], axis=0
         )
@@ -59,7 +60,7 @@ class Table:
 
 
 def where(view: View) -> dict[str, Any]:
-    return {"Horizon": view.horizon, "Release": view.release, "Sample": view.sample}
+    return {WHERE[name]: value for name, value in view._asdict().items()}
 
 
 def titled(rows: pd.DataFrame, **titles: str) -> pd.DataFrame:

@@ -1,6 +1,11 @@
-"""The newest forecasts, and why they moved: rows in the units of the target's variable."""
+"""The newest forecasts, and why they moved: rows in the units that people quote."""
 
-from typing import TypedDict
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypedDict
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class OutlookRow(TypedDict):
@@ -34,3 +39,8 @@ class ChangeRow(TypedDict, total=False):
     first_period: str
     note: str
     look_ahead: str
+
+
+def at_newest_origins(changes: pd.DataFrame) -> pd.DataFrame:
+    """Each forecaster has its own."""
+    return changes[changes["origin"] == changes.groupby("model")["origin"].transform("max")]
