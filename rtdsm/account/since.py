@@ -18,6 +18,7 @@ from rtdsm.words import account as say
 from rtdsm.words.account import Account, VerdictChange
 from rtdsm.words.names import Names
 from rtdsm.words.outlook import (
+    MADE_AGAIN,
     STUDY_EDITED,
     headline_row,
     last_quoted,
@@ -127,6 +128,8 @@ def _last_quoted(old: Run, new: Run, explained: set[str], edited: bool) -> Itera
     names, reasons = names_of(new.study), []
     if edited and (then["model"], then["forecast"]) != (now["model"], now["forecast"]):
         reasons.append(STUDY_EDITED)
+    elif _made_again(old, new, then):
+        reasons.append(MADE_AGAIN)
     if then["model"] != now["model"]:
         reasons.append(now_quoted(names.model(now["model"]), bool(new.study.report.forecaster)))
     if old.study.frequency is new.study.frequency:
@@ -135,6 +138,16 @@ def _last_quoted(old: Run, new: Run, explained: set[str], edited: bool) -> Itera
             reasons.append(not_split(last - first - len(explained), last - first))
     if reasons:
         yield last_quoted(then | {"model": names.model(then["model"])}, reasons)
+
+
+def _made_again(old: Run, new: Run, row: OutlookRow) -> bool:
+    """Whether the same forecast now comes out otherwise, as after rewritten history."""
+    key = (row["model"], row["horizon"], row["origin"])
+    before, after = (
+        run.table("forecasts").set_index(["model", "horizon", "origin"])["forecast"].reindex([key])
+        for run in (old, new)
+    )
+    return bool((after.notna() & moved(before, after)).any())
 
 
 def _data(old: Run, new: Run) -> Iterator[tuple[str, Changes]]:

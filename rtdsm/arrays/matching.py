@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rtdsm.errors import InputError
 from rtdsm.vintages.calendar import Frequency
 from rtdsm.vintages.labels import read_periods
+from rtdsm.vintages.spelling import YEARS
 
 
 def matched(arguments: Mapping[str, ArrayLike]) -> Mapping[str, ArrayLike]:
@@ -47,7 +48,15 @@ def _dated(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
         )
     if len(set(map(str, zones.values()))) > 1:  # Each dates a period by its own midnight.
         series = {name: one.tz_localize(None) for name, one in series.items()}
-    if all(one.index.inferred_type == "string" for one in series.values()):
+    series = {
+        name: one.set_axis(pd.DatetimeIndex(one.index))
+        if one.index.inferred_type == "date"
+        else one
+        for name, one in series.items()
+    }
+    if all(
+        one.index.inferred_type == "string" or _holds_years(one.index) for one in series.values()
+    ):
         series = _labels_read(series)
     for name, one in series.items():
         if one.index.has_duplicates:
@@ -55,11 +64,15 @@ def _dated(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
     return series
 
 
+def _holds_years(index: pd.Index) -> bool:
+    return index.inferred_type == "integer" and bool(index.isin(YEARS).all())
+
+
 def _labels_read(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
-    """Text such as 2000Q1 as periods. Other text stays, and its order is the user's."""
+    """Years, and text such as 2000Q1, as periods. Other text stays, and its order is the user's."""
     labels = list(dict.fromkeys(label for one in series.values() for label in one.index))
     try:
-        periods = read_periods(labels)
+        periods = read_periods(list(map(str, labels)))
     except InputError:
         return series
     cadence = periods.frequency

@@ -73,7 +73,7 @@ def on_lapse(finding: Finding) -> Iterator[str]:
         who = row["model"] if row["lapsed"] == "model" else row["benchmark"]
         yield (
             f"The earlier advantage of {who} has gone: in the last {row['window']} forecasts, "
-            f"from {row['recent_from']}, {gain(recent)}."
+            f"from {row['recent_from']}, {gain(recent)}. The turn may have come later."
         )
 
 

@@ -12,6 +12,7 @@ from rtdsm.words.cautions import A_NEW_BASE, A_NEW_ROUND, NO_COUNTERFACTUAL
 from rtdsm.words.terms import digits, number, span
 
 STUDY_EDITED = "the study has changed"
+MADE_AGAIN = "that forecast has itself changed"
 
 
 @dataclass(frozen=True)

@@ -50,8 +50,7 @@ def qualification(findings: list[Finding]) -> str:
     ]
     if len(episodes) == len(findings):
         return f"rests on {episodes[0] if len(set(episodes)) == 1 else 'a few periods'}"
-    lapses = [one.lapse["recent_from"] for one in findings if one.lapse and one.claim_lapsed]
-    return f"the advantage has gone since {max(lapses)}" if len(lapses) == len(findings) else ""
+    return "the advantage has gone" if all(one.claim_lapsed for one in findings) else ""
 
 
 def _larger_lost(finding: Finding, without: bool) -> bool:

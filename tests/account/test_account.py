@@ -85,6 +85,17 @@ def test_the_last_figure_is_repeated_where_the_moves_do_not_start_from_it(tmp_pa
     )
 
 
+def test_the_last_figure_is_repeated_if_rewritten_history_moved_it(tmp_path):
+    wrong = OLD["y"].copy()
+    wrong.iloc[-1, -1] += 3
+    keys = {"report": {"forecaster": "ar"}}
+    right, old, new = (archived(tmp_path, data, **keys) for data in (OLD, OLD | {"y": wrong}, NEW))
+    figure = old.table("outlook").query("leads")["forecast"].item()
+    told = since(old, new).moves[0]
+    assert told.endswith(f"{figure:.2f} for 2011Q4. Since then, that forecast has itself changed.")
+    assert since(right, new).moves[0].startswith("At 2012Q1")
+
+
 def test_a_forecast_that_is_old_or_of_the_past_says_so(tmp_path):
     late = NEW | {"x": NEW["x"].copy()}
     late["x"].iloc[-1, -1] = np.nan

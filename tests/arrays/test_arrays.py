@@ -110,6 +110,14 @@ def test_an_array_beside_a_series_takes_its_dates():
     np.testing.assert_array_equal(found["forecast"], NOISE[1])
 
 
+@pytest.mark.parametrize("written", [lambda years: years.year, lambda years: years.start_time.date])
+def test_years_and_plain_dates_are_dates_too(written):
+    years = pd.period_range("1980", periods=41, freq="Y").delete(20)[::-1]
+    dated, other = (pd.Series(NOISE[0], index) for index in (years, written(years)))
+    assert rtdsm.forecast_intervals(other, NOISE[1])["n_errors"].tolist() == list(range(40))[::-1]
+    pd.testing.assert_frame_equal(*(rtdsm.rationality(one, NOISE[1]) for one in (other, dated)))
+
+
 def test_labels_whose_order_is_unknown_are_refused():
     made = pd.Series(NOISE[1], [f"round {n}" for n in range(40)])
     assert rtdsm.forecast_intervals(made + NOISE[0], made)["n_errors"].tolist() == list(range(40))

@@ -85,7 +85,8 @@ def test_a_verdict_says_so_from_either_side():
     assert (one["lapsed"], other["lapsed"]) == ("model", "benchmark")
     assert (one["statistic"], one["p_value"]) == (other["statistic"], other["p_value"])
     told = words(rtdsm.compare(made, "ar", "with_x", draws=99))
-    assert "(the advantage has gone since 2033Q2)" in told
+    assert "(the advantage has gone)" in told
+    assert "The turn may have come later." in told
     assert "advantage of with_x has gone: in the last 57 forecasts, from 2033Q2, with_x had" in told
 
 
