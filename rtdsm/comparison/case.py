@@ -17,9 +17,9 @@ from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.realtime import Omega
 from rtdsm.inference.regression import Regression
+from rtdsm.inference.replay import Replay
 from rtdsm.inference.result import Alternative, NotApplicableError
 from rtdsm.inference.revisions import is_revised
-from rtdsm.inference.wild import Replay
 from rtdsm.vintages.calendar import Floats, Ints
 
 _T = TypeVar("_T")
@@ -174,7 +174,7 @@ class Case:
     def real_time_replays(self) -> list[Replay]:
         errors = (self.errors.benchmark, self.errors.model)
         return [
-            Replay(error[self.scored], one.weights[self.scored, self.span])
+            one.replay(error, self.scored, self.span.start)
             for error, one in zip(errors, self.pair.both, strict=True)
         ]
 
@@ -213,5 +213,5 @@ class Case:
             design = SharedDesign(
                 windows.x, y, windows.first, windows.stop, windows.x[self.targets]
             )
-            replays.append(Replay(y[self.targets] - design.forecasts(), design.weights()))
+            replays.append(Replay.of(y[self.targets] - design.forecasts(), design))
         return replays

@@ -14,10 +14,12 @@ from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.forecasting.pitfalls import Pitfalls
 from rtdsm.forecasting.specification import Specification
 from rtdsm.inference.blocks import Blocks, BlockScheme
+from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.inference.longrun import Kernel, KernelName
 from rtdsm.inference.losses import Loss
 from rtdsm.inference.realtime import Moments
 from rtdsm.inference.regression import embedding, is_collinear
+from rtdsm.inference.replay import Replay
 from rtdsm.inference.result import Draws
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.panel import Calendar
@@ -178,14 +180,16 @@ class Contender:
         return [m.regressors(variables, shape, self.forecasts.horizon) for m in self.regressions]
 
     @cached_property
-    def weights(self) -> Floats:
-        """By target period, how the forecast weights the targets of its own vintage."""
+    def design(self) -> VintageDesign:
+        """Its regression, at the origins of its forecasts."""
         horizon = self.forecasts.horizon
         known = gather(self.exercise, self.model, horizon)
-        weights = np.zeros((len(known.origins), len(self.calendar.periods)))
-        if self.model.labels:
-            weights = build_design(self.exercise, self.model, horizon, known).weights()
-        return self.forecasts.by_period(weights, self.calendar)
+        return build_design(self.exercise, self.model, horizon, known)
+
+    def replay(self, errors: Floats, scored: Ints, first: int) -> Replay:
+        """Of the forecasts of the periods ``scored``, with periods counted from ``first``."""
+        targets = self.forecasts.targets(self.calendar) - self.calendar.first_period
+        return Replay.of(errors[scored], self.design, np.searchsorted(targets, scored), first)
 
 
 def relate(benchmark: Contender, model: Contender) -> Relation:

@@ -9,6 +9,7 @@ from rtdsm.inference import nested
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.limits import simulate_limits
 from rtdsm.inference.regression import Regression
+from rtdsm.inference.replay import Replay
 from rtdsm.inference.result import (
     EQUAL_IN_SAMPLE,
     NEGLIGIBLE,
@@ -19,7 +20,7 @@ from rtdsm.inference.result import (
     against_draws,
     noted,
 )
-from rtdsm.inference.wild import Disturbance, Replay, Simulated, wild_bootstrap
+from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstrap
 
 FIXED_REGRESSOR = "fixed-regressor wild bootstrap"
 OWN_TEST = "This is rtdsm's own test: it has simulation evidence and no proof."

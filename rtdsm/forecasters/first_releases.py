@@ -38,7 +38,7 @@ class FirstReleases(Forecaster):
         # Where a vintage lacks a period, its release 1 comes later than the calendar says.
         rows &= (released <= known.origins[estimating, None]) & ~np.isnan(y + x.sum(axis=-1))
         design = VintageDesign(
-            np.broadcast_to(x, (len(rows), *x.shape)),
+            [np.broadcast_to(column, rows.shape) for column in x.T],
             np.broadcast_to(y, rows.shape),
             rows,
             known.regressors(model),

@@ -16,6 +16,7 @@ from rtdsm.forecasting.forecasts import Forecasts, build_design, scale_factors
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.specification import Specification
+from rtdsm.inference.columns import Columns, complete
 from rtdsm.inference.refitting import ORIGINS_PER_BAND, Refit, Refitted
 from rtdsm.vintages.calendar import Floats, Ints
 
@@ -81,14 +82,12 @@ class _Regression:
         order = np.arange(len(terms)) if model.criterion else np.argsort(moving, kind="stable")
         self._terms = [terms[column] for column in order]
         self._fixed = [*(moving[column] for column in order), True].index(True)
-        columns = [*(design.x[..., column, None] for column in order), design.y[..., None]]
+        columns = [*(design.x[column] for column in order), design.y]
         if model.criterion:
             self._fixed = min(self._fixed, lag_choice.candidates(model)[1][0])
         if lag_choice.judges_var(model):
             self._terms += [(name, horizon - 1) for name in model.variables]
-            columns.insert(
-                -1, lag_choice.explained_columns(design, model, known.variables, horizon)
-            )
+            columns[-1:-1] = lag_choice.explained_columns(design, model, known.variables, horizon)
 
         reach, so_far = np.ones(len(terms)), places <= targets[-1]
         for column, term in enumerate(self._terms[: len(terms)]):
@@ -96,20 +95,20 @@ class _Regression:
                 estimates = known.variables[term[0]][so_far]
                 reach[column] += revision_slope(estimates, path, places[so_far] - term[1])
 
-        estimating: Ints | slice = origins if len(design.rows) > 1 else slice(None)
-        if len(design.rows) > 1 and origins[-1] - origins[0] == len(origins) - 1:
-            estimating = slice(origins[0], origins[-1] + 1)  # A view spares a large copy.
-        parts = [part[estimating] for part in columns]
-        rows = judged = design.rows[estimating]
+        now, estimating = design.now[origins][:, order], design.estimations[origins]
+        span, estimating = slice(estimating[0], estimating[-1] + 1), estimating - estimating[0]
+        columns = [column[span] for column in columns]
+        rows = judged = design.rows[span]
         if lag_choice.judges_var(model):
-            judged = rows & ~np.isnan(parts[-2].sum(axis=-1))
-            parts[-2] = np.nan_to_num(parts[-2])
+            explained = slice(len(terms), -1)
+            judged = complete(rows, columns[explained])
+            columns[explained] = map(np.nan_to_num, columns[explained])
         # The criterion may have rows of its own.
         self._refits = [
-            Refit(parts, used, design.now[origins][:, order], targets, self._fixed, reach)
+            Refit(Columns(columns, used), estimating, now, targets, self._fixed, reach)
             for used in ([rows] if (judged == rows).all() else [rows, judged])
         ]
-        self._judged = judged.sum(axis=-1, keepdims=True)
+        self._judged = judged.sum(axis=-1, keepdims=True)[estimating]
 
     def forecasts(self, moves: Moves) -> Floats:
         draws = next(iter(moves.values())).shape[1]
@@ -125,30 +124,37 @@ class _Regression:
         for block in _slices(draws, at_most):
             some = {column: move[:, block] for column, move in columns.items()}
             for bands in zip(*(refit(some) for refit in self._refits), strict=True):
-                (origins, forecasting), (_, choosing) = bands[0], bands[-1]
-                made = self._chosen(forecasting, choosing, self._judged[origins])
+                origins = bands[0][0]
+                made = self._chosen([refitted for _, refitted in bands], self._judged[origins])
                 forecasts[origins, block if draws > 1 else slice(None)] = made
         return forecasts
 
     def _by_column(self, moves: Moves) -> dict[int, Floats]:
+        terms = {c: term for c, term in enumerate(self._terms) if term and term[0] in moves}
+        longest = max((lag for _, lag in terms.values()), default=0)
+        # Before the calendar begins, nothing moves.
+        padded = {name: np.pad(move, [(longest, 0), (0, 0)]) for name, move in moves.items()}
         columns = {
-            column: lagged(moves[term[0]], term[1])
-            for column, term in enumerate(self._terms)
-            if term is not None and term[0] in moves
+            column: padded[name][longest - lag :][: len(moves[name])]
+            for column, (name, lag) in terms.items()
         }
         if (move := moves.get(self._target.variable)) is not None:
             columns[len(self._terms)] = np.nan_to_num(self._target.values(move.T, self._horizon)).T
         return columns
 
-    def _chosen(self, refitted: Refitted, choosing: Refitted, rows: Ints) -> Floats:
+    def _chosen(self, refits: list[Refitted], rows: Ints) -> Floats:
+        """The first of ``refits`` forecasts, and the last chooses the lags."""
         model = self._model
         if not model.criterion:
-            return np.asarray(refitted.forecasts[-1])
+            return refits[0].forecasts()
+        triangle, forecasts = refits[0].candidates()
+        if len(refits) > 1:
+            triangle = refits[1].candidates()[0]
         regressors = len(model.labels) - self._fixed
-        explained = choosing.triangle[:, regressors : -1 if lag_choice.judges_var(model) else None]
+        explained = triangle[:, regressors : -1 if lag_choice.judges_var(model) else None]
         best = lag_choice.best_candidate(model, explained, rows, self._fixed)
         sizes = lag_choice.candidates(model)[1][best] - self._fixed
-        return np.asarray(np.take_along_axis(refitted.forecasts, sizes[None], axis=0)[0])
+        return np.asarray(np.take_along_axis(forecasts, sizes[None], axis=0)[0])
 
 
 def revision_slope(estimates: Floats, path: Floats, periods: Ints) -> float:

@@ -121,7 +121,8 @@ def gather(
         skipped[origin] = reason
 
     kept = ~np.isin(origins, list(skipped))
-    variables = {name: values[kept] for name, values in variables.items()}
+    if skipped:
+        variables = {name: values[kept] for name, values in variables.items()}
     skipped = dict(sorted(skipped.items()))
     if not kept.any():
         origin, reason = next(iter(skipped.items()))

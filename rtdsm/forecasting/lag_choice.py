@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rtdsm.forecasting.model import Model
-from rtdsm.inference.least_squares import VintageDesign, triangles
+from rtdsm.inference.columns import Columns, complete
+from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.vintages.functions import shift
 
@@ -20,9 +21,9 @@ def choose_lags(
     """The forecasts, and the one lag order for all variables that each origin chose."""
     orders, sizes = candidates(model)
     explained = explained_columns(design, model, variables, horizon)
-    rows = design.rows & ~np.isnan(explained.sum(axis=-1))
-    r = triangles([design.x, explained], rows)
-    unexplained = np.moveaxis(r[..., design.x.shape[-1] :], 0, -1)
+    rows = complete(design.rows, explained)
+    r = Columns([*design.x, *explained], rows).triangles()
+    unexplained = np.moveaxis(r[..., len(design.x) :], 0, -1)
     best = np.broadcast_to(best_candidate(model, unexplained, rows.sum(axis=-1)), len(design.now))
     forecasts = np.array([design.forecasts(size) for size in sizes])
     return forecasts[best, np.arange(len(best))], orders[best]
@@ -41,12 +42,11 @@ def judges_var(model: Model) -> bool:
 
 def explained_columns(
     design: VintageDesign, model: Model, variables: Mapping[str, Floats], horizon: int
-) -> Floats:
-    """(origins, periods, equations): what the criterion asks the regressors to explain."""
+) -> list[Floats]:
+    """What the criterion asks the regressors to explain, each as (origins, periods)."""
     if not judges_var(model):
-        return design.y[..., None]
-    following = [shift(variables[name][: len(design.y)], horizon - 1) for name in model.variables]
-    return np.stack(following, axis=-1)
+        return [design.y]
+    return [shift(variables[name][: len(design.y)], horizon - 1) for name in model.variables]
 
 
 def best_candidate(model: Model, explained: Floats, n: Ints, partialled: int = 0) -> Ints:

@@ -109,15 +109,23 @@ class Model:
         lags = [name if viewed(name) else term_name(name, lag) for name, lag in self.terms]
         return ["intercept", *lags] if self.intercept else lags
 
+    def columns(
+        self, variables: Mapping[str, Floats], shape: tuple[int, ...], lead: int
+    ) -> list[Floats]:
+        """Each regressor, such that place ``s`` has its value for period ``s − lead``.
+
+        A variable's lags are views of one array.
+        """
+        back = lead + max((lag for _, lag in self.terms), default=0)
+        before = np.full((*shape[:-1], back), np.nan)
+        padded = {name: np.concatenate([before, variables[name]], -1) for name in self.variables}
+        starts = [(name, back - lag - lead) for name, lag in self.terms]
+        lags = [padded[name][..., start : start + shape[-1]] for name, start in starts]
+        return [np.broadcast_to(1.0, shape)] * self.intercept + lags
+
     def regressors(
         self, variables: Mapping[str, Floats], shape: tuple[int, ...], lead: int
     ) -> Floats:
-        """An array (..., periods, k) whose row ``s`` has the regressors of period ``s − lead``."""
-        # Stored column by column, which makes masking and factorising it several times faster.
-        x = np.moveaxis(np.empty((len(self.labels), *shape)), 0, -1)
-        x[..., : self.intercept] = 1
-        for column, (name, lag) in enumerate(self.terms, start=self.intercept):
-            back = min(lag + lead, shape[-1])
-            x[..., :back, column] = np.nan
-            x[..., back:, column] = variables[name][..., : shape[-1] - back]
-        return x
+        """The columns as one array, (..., periods, k)."""
+        columns = self.columns(variables, shape, lead)
+        return np.moveaxis(np.reshape(columns, (len(columns), *shape)), 0, -1)

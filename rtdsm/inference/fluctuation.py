@@ -14,6 +14,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rtdsm.inference import streams
 from rtdsm.inference.episodes import outlying
 from rtdsm.inference.longrun import Kernel, KernelName, without_gaps
 from rtdsm.inference.losses import Errors, usable_variance
@@ -109,10 +110,6 @@ class Fluctuation:
 
 @lru_cache(maxsize=32)
 def _largest_on_noise(test: Fluctuation, n: int, draws: Draws) -> Floats:
-    generator, cells = draws.generator(), n * (1 if test.variance == "sample" else test.window)
-    return np.concatenate(
-        [
-            np.abs(test.path(generator.standard_normal((size, n)))).max(axis=-1)
-            for size in draws.blocks(max(_CELLS_PER_BLOCK // cells, 1))
-        ]
-    )
+    cells = n * (1 if test.variance == "sample" else test.window)
+    noise = streams.normals(n, draws, max(_CELLS_PER_BLOCK // cells, 1))
+    return np.concatenate([np.abs(test.path(block)).max(axis=-1) for block in noise])

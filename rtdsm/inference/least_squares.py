@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from rtdsm.inference.regression import COLLINEAR, triangle_of
+from rtdsm.inference.bands import Versioned
+from rtdsm.inference.columns import Columns
+from rtdsm.inference.regression import COLLINEAR
 from rtdsm.inference.result import Flags, Floats, Ints
 
-_ORIGINS_PER_BAND = 40
-_OFTEN_REVISED = 8  # Of the newest rows.
 _UNVARYING = 1e-13
 
 
@@ -29,9 +29,15 @@ class Design(ABC):
     def triangle(self) -> Floats:
         """The upper triangle R with R'R = [x y]'[x y], as (k + 1, k + 1, ..., origins)."""
 
+    @property
     @abstractmethod
-    def _times_rows(self, vectors: Floats) -> Floats:
-        """x_s'v for each origin's vector (..., origins, k) and each of its estimation rows s."""
+    def regressors(self) -> Versioned:
+        """x, as each origin estimates on it."""
+
+    @property
+    def estimations(self) -> Ints:
+        """Which of the estimations each origin uses: its own, or a fixed window's only one."""
+        return np.minimum(np.arange(self.now.shape[-2]), len(self.regressors.rows) - 1)
 
     def coefficients(self, leading: int | None = None) -> Floats:
         """(..., origins, k). With ``leading``, only that many regressors are used."""
@@ -41,23 +47,23 @@ class Design(ABC):
     def forecasts(self, leading: int | None = None) -> Floats:
         return np.asarray((self.now[..., :leading] * self.coefficients(leading)).sum(axis=-1))
 
-    def weights(self) -> Floats:
-        """W (..., origins, periods), such that each forecast is its row of W times the targets."""
+    def loadings(self) -> Floats:
+        """(x'x)⁻¹now, as (..., origins, k): each forecast is its loadings times x'y."""
         r = self.triangle
         half: list[Floats] = []
         for i in range(self.now.shape[-1]):
             known = sum(r[j, i] * half[j] for j in range(i))
             half.append(_over(self.now[..., i] - known, r[i, i]))
         right = np.array(half).reshape(len(half), *self.now.shape[:-1])
-        return self._times_rows(np.moveaxis(_solve_upper(r, right), 0, -1))
+        return np.moveaxis(_solve_upper(r, right), 0, -1)
 
 
 @dataclass(frozen=True)
 class VintageDesign(Design):
     """Every origin has its own version of all history."""
 
-    x: Floats  # (..., origins, periods, k)
-    y: Floats  # (..., origins, periods)
+    x: Sequence[Floats]  # Each regressor as (origins, periods).
+    y: Floats  # (origins, periods)
     rows: Flags  # (origins, periods): those that estimate each origin's coefficients.
     now: Floats
 
@@ -68,16 +74,17 @@ class VintageDesign(Design):
     @cached_property
     def triangle(self) -> Floats:
         """By QR: users' regressors may be nearly collinear, and moments would square that."""
-        return np.moveaxis(triangles([self.x, self.y[..., None]], self.rows), (-2, -1), (0, 1))
+        return np.moveaxis(Columns([*self.x, self.y], self.rows).triangles(), 0, -1)
+
+    @cached_property
+    def regressors(self) -> Columns:
+        return Columns(self.x, self.rows)
 
     def redundant(self) -> Flags:
-        """(..., origins, k): the regressors that are a combination of those before them."""
+        """(origins, k): the regressors that are a combination of those before them."""
         r = self.triangle[:-1, :-1]
         lengths = np.moveaxis(np.linalg.norm(r, axis=0), 0, -1)
         return np.asarray(np.abs(np.diagonal(r)) <= COLLINEAR * lengths)
-
-    def _times_rows(self, vectors: Floats) -> Floats:
-        return np.where(self.rows, (self.x @ vectors[..., None])[..., 0], 0.0)
 
 
 @dataclass(frozen=True)
@@ -113,63 +120,45 @@ class SharedDesign(Design):
             r[i, i:] = row
         return cholesky(r)
 
-    def _times_rows(self, vectors: Floats) -> Floats:
-        periods = np.arange(self.y.shape[-1])
-        products = vectors @ self.x.mT
-        products *= (periods >= self.first[:, None]) & (periods < self.stop[:, None])
+    @property
+    def regressors(self) -> "SharedDesign":
+        return self
+
+    @cached_property
+    def rows(self) -> Flags:
+        periods, depth = np.arange(self.y.shape[-1]), self._depth
+        return np.asarray((periods >= self.first[:, None]) & (periods < self.stop[:, None] + depth))
+
+    @cached_property
+    def changed(self) -> Flags:
+        own = self.rows & (np.arange(self.y.shape[-1]) >= self.stop[:, None])
+        return np.asarray((self.rows[1:] != self.rows[:-1]) | own[1:] | own[:-1])
+
+    def at(self, origins: Ints, periods: Ints) -> Floats:
+        used = self.rows[origins][:, periods]
+        found = np.where(used[:, None], self.x[..., None, periods, :].mT, 0.0)
         if self.recent is not None:
-            origins = np.arange(len(self.stop))[:, None]
-            own = self.stop[:, None] + np.arange(self.recent.shape[-2])
-            products[..., origins, own] = np.einsum(
-                "...dk,...k->...d", self.recent[..., :-1], vectors
-            )
-        return products
+            ages = periods - self.stop[origins, None]
+            row, column = np.nonzero(used & (ages >= 0))
+            found.mT[..., row, column, :] = self.recent[..., origins[row], ages[row, column], :-1]
+        return found
 
-
-def triangles(parts: Sequence[Floats], rows: Flags) -> Floats:
-    """R of each origin's ``rows`` of the columns in ``parts``, each (..., origins, periods, some).
-
-    Most vintages leave old history alone. So the older rows of a band's first origin are factorised
-    once, for the origins that have them unchanged. Not even rounding depends on a later vintage.
-    """
-    size, batch = sum(part.shape[-1] for part in parts), parts[0].shape[:-3]
-    found = np.empty((*batch, len(rows), size, size))
-
-    def stacked(start: int, used: Flags, chosen: Flags, above: Floats) -> Floats:
-        origins, periods = start + np.flatnonzero(chosen), np.flatnonzero(used.any(axis=0))
-        span = slice(periods[0], periods[-1] + 1) if len(periods) else slice(0)
-        below = np.concatenate([part[..., origins, span, :] for part in parts], axis=-1)
-        whole = np.zeros((*batch, len(origins), size + below.shape[-2], size))
-        whole[..., : above.shape[-2], :] = above
-        np.copyto(whole[..., size:, :], below, where=used[chosen, span, None])
-        return triangle_of(whole)
-
-    for start in range(0, len(rows), _ORIGINS_PER_BAND):
-        band = slice(start, start + _ORIGINS_PER_BAND)
-        used, older, own = rows[band], rows[start].copy(), found[..., band, :, :]
-        older[np.flatnonzero(older)[-_OFTEN_REVISED:]] = False
-        alike = np.asarray(used[:, older].all(axis=1))
-        reach = slice(len(older) - int(older[::-1].argmax()))
-        for part in parts if alike[1:].any() else ():
-            values = part[..., band, reach, :]
-            changed = (values != values[..., :1, :, :]).any(axis=-1) & older[reach]
-            alike &= ~changed.any(axis=-1).reshape(-1, len(used)).any(axis=0)
-        nothing = np.empty((0, size))
-        shared = stacked(start, older[None], np.array([True]), nothing)
-        own[..., alike, :, :] = stacked(start, used & ~older, alike, shared)
-        if not alike.all():
-            own[..., ~alike, :, :] = stacked(start, used, ~alike, nothing)
-    return found
+    @property
+    def _depth(self) -> int:
+        return 0 if self.recent is None else int(self.recent.shape[-2])
 
 
 def cholesky(moments: Floats) -> Floats:
-    """Of the upper half, in place. A column that a draw leaves without variation gets zeros."""
+    """In place, on the upper half alone. Columns beyond the square are solved by the factor.
+
+    A column that a draw leaves without variation gets zeros.
+    """
     for i in range(len(moments)):
-        row, length = moments[i, i:], moments[i, i].copy()
+        row, rounding = moments[i, i:], _UNVARYING * np.abs(moments[i, i])
         if i:
             row -= np.einsum("j...,jk...->k...", moments[:i, i], moments[:i, i:])
-        row *= 1 / np.sqrt(np.where(row[0] > _UNVARYING * np.abs(length), row[0], np.inf))
-        moments[i, :i] = 0
+        varies = row[0] > rounding
+        row *= 1 / np.sqrt(row[0] if varies.all() else np.where(varies, row[0], np.inf))
     return moments
 
 

@@ -7,12 +7,14 @@ Arrays run over consecutive periods, and draws are (periods, draws).
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from rtdsm.inference import streams
+from rtdsm.inference.moving_average import fit_moving_average
 from rtdsm.inference.regression import COLLINEAR, triangle_of
 from rtdsm.inference.result import Draws, Flags, Floats, Ints, NotApplicableError
-from rtdsm.inference.wild import fit_moving_average
 
 MOST_LAGS = 6
 _EXACT = 1e-6  # Residuals below this share of a series' variation are rounding.
@@ -32,7 +34,7 @@ class Equation:
         order, periods = len(self.own), len(signs)
         signed = self.innovations[:periods, None] * signs
         moves = np.zeros((order + periods, signs.shape[1]))
-        moves[order:] = signed - self.residuals[:periods, None]
+        np.subtract(signed, self.residuals[:periods, None], out=moves[order:])
         for lag, theta in enumerate(self.theta, start=1):
             moves[order + lag :] += theta * signed[:-lag]
         oldest_first = self.own[::-1].copy()
@@ -121,11 +123,22 @@ def not_explosive(own: Floats) -> Floats:
 
 def signs(periods: int, first: int, draws: Draws) -> Iterator[Floats]:
     """Blocks of ±1 for the periods from ``first``. The draws do not depend on the blocks' size."""
+    make = _kept_signs if streams.is_kept(periods, draws) else _signs
+    return iter(make(periods, first, draws))
+
+
+def _signs(periods: int, first: int, draws: Draws) -> Iterator[Floats]:
     generator = draws.generator()
     for size in draws.blocks(max(_CELLS_PER_BLOCK // periods, 1)):
         block = np.ones((periods, size))
         block[first:] -= 2 * (generator.random((size, periods - first), np.float32) < 0.5).T
         yield block
+
+
+@lru_cache(maxsize=1)
+def _kept_signs(periods: int, first: int, draws: Draws) -> list[Floats]:
+    """Horizons and models share them."""
+    return list(_signs(periods, first, draws))
 
 
 def _order_by_aic(y: Floats, design: Floats, lag_of: Ints) -> int:

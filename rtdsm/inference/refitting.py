@@ -5,133 +5,138 @@ the others. With D the moves and M an origin's rows, the moments that remain are
 
     W'W + W'D + D'W + D'MD − (Q'D)'(Q'D)
 
-Each term is one matrix product over a band of origins and all draws. Neighbouring vintages differ
-in few rows, so a band takes over the sums of the origin before it, and adds only what has changed.
-A Cholesky factor then gives the forecast of every leading set of regressors. Small matrices are
-entry first: (k, k, origins, draws).
+Each term is one product over a band of origins and all draws. Beside the moments stands one more
+column, the surprises: the values that a forecast is made from, less what Z predicts of them. A
+Cholesky factor then gives the forecast of every leading set of regressors. Small matrices are entry
+first: (k, k + 1, origins, draws).
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from rtdsm.inference.least_squares import cholesky, triangles
-from rtdsm.inference.result import Flags, Floats, Ints
+from rtdsm.inference.bands import Band, bands
+from rtdsm.inference.columns import Columns, Places, as_run
+from rtdsm.inference.least_squares import cholesky
+from rtdsm.inference.result import Floats, Ints
 
-ORIGINS_PER_BAND = 16
+ORIGINS_PER_BAND = 8
 
 
 @dataclass(frozen=True)
 class Refitted:
-    triangle: Floats  # R'R is the moments of the columns after Z, net of Z.
-    forecasts: Floats  # (1 + regressors after Z, origins, draws): each row takes in one more.
+    """One band. Its moments are factorised in place, so ask for one of the two results."""
+
+    moments: Floats  # Net of Z. The last row is the target's, and the last column the surprises.
+    regressors: int  # Those after Z.
+
+    def forecasts(self) -> Floats:
+        """(origins, draws)"""
+        r = cholesky(self.moments[: self.regressors])
+        return np.asarray(np.einsum("j...,j...->...", r[:, -2], r[:, -1]) - self.moments[-1, -1])
+
+    def candidates(self) -> tuple[Floats, Floats]:
+        """R of the moments, and the forecasts as each regressor after Z is taken in."""
+        of_z = -self.moments[-1:, -1]
+        r = cholesky(self.moments)
+        added = r[: self.regressors, -2] * r[: self.regressors, -1]
+        return r[:, :-1], np.concatenate([of_z, added]).cumsum(axis=0)
 
 
 class Refit:
-    """``parts`` (origins, periods, some) hold the regressors, any others, and last the target.
+    """``columns`` are the regressors, any others, and last the target.
 
-    Origins that share one estimation, as on a fixed window, give ``parts`` and ``rows`` a first
-    axis of 1. ``now`` (origins, k) is what each forecast is made from, and ``targets`` its period.
-    ``reach`` (k) is how much of a regressor's move reaches ``now``.
+    Each forecast has an estimation in ``origins``, regressors in ``now`` (forecasts, k), and a
+    period in ``targets``. ``reach`` (k) is how much of a regressor's move reaches ``now``.
     """
 
     def __init__(
-        self,
-        parts: Sequence[Floats],
-        rows: Flags,
-        now: Floats,
-        targets: Ints,
-        fixed: int,
-        reach: Floats,
+        self, columns: Columns, origins: Ints, now: Floats, targets: Ints, fixed: int, reach: Floats
     ):
-        self._fixed, self._targets, self._reach = fixed, targets, reach
-        self._now = now[:, fixed:].T[..., None]
-        r = triangles(parts, rows)
+        r = columns.triangles()[origins]
         inverse, projections, left = (
             np.linalg.inv(r[:, :fixed, :fixed]),
             r[:, :fixed, fixed:],
             r[:, fixed:, fixed:],
         )
+        self._fixed, self._regressors, size = fixed, len(reach) - fixed, left.shape[-1]
+        self._reach = np.pad(reach[fixed:], (0, size - self._regressors))
         # now'(Z'Z)⁻¹Z'w = half'Q'w is what Z alone predicts of any column w.
         half = inverse.mT @ now[:, :fixed, None]
-        self._half = half.transpose(1, 0, 2)
-        self._predicted = (half.mT @ projections).transpose(2, 0, 1)
-        self._moments = (left.mT @ left).transpose(1, 2, 0)[..., None]
-        # [Q W] is the columns times this.
-        change = np.broadcast_to(np.eye(r.shape[-1]), r.shape).copy()
-        change[:, :fixed] = np.concatenate([inverse, -inverse @ projections], axis=-1)
-        self._bands = list(_bands(parts, rows, change))
+        surprises = -projections.mT @ half
+        surprises[:, : self._regressors, 0] += now[:, fixed:]
+        moments = np.concatenate([left.mT @ left, surprises], axis=-1)
+        self._moments = moments.transpose(1, 2, 0)[..., None].copy()
+        # The columns times ``change`` are Q, W, and the weights of a move in its own surprise.
+        change = np.tile(np.eye(fixed + size, fixed + size + 1), (len(r), 1, 1))
+        change[:, :fixed] = np.concatenate([inverse, -inverse @ projections, -inverse @ half], -1)
+        back = r.copy()  # From [Q W] to the columns.
+        back[:, fixed:, fixed:] = np.eye(size)
+        banded = bands(columns, origins, ORIGINS_PER_BAND)
+        self._steps = [_Step.of(band, change, back, targets) for band in banded]
 
     def __call__(self, moves: Mapping[int, Floats]) -> Iterator[tuple[slice, Refitted]]:
-        """For each band of origins. ``moves`` are (periods, draws), by column."""
-        columns, fixed, size = sorted(moves), self._fixed, len(self._moments)
-        stacked = np.array([moves[column] for column in columns])
-        count, draws = len(columns), stacked.shape[-1]
-        # The last origin's columns times the moves, and its moves times each other.
+        """``moves`` are (periods, draws), by column. Each band overwrites the one before it."""
+        fixed, size = self._fixed, len(self._moments)
+        moved = np.array(sorted(moves)) - fixed
+        stacked = np.array([moves[fixed + column] for column in moved])
+        count, draws = len(moved), stacked.shape[-1]
+        # For each row of the moments, the first move at or after it, and the columns from there.
+        firsts = np.searchsorted(moved, np.arange(size)).tolist()
+        later = [as_run(moved[first:]) for first in firsts]
+        is_moved, reach = np.isin(np.arange(size), moved), self._reach[moved, None, None]
+        # At the origin before a band: [Q W]'D and D'MD.
         crossed, squared = np.zeros((count, fixed + size, draws)), np.zeros((count, count, draws))
-        for band in self._bands:
-            changed = stacked[:, band.periods]
-            products = band.basis @ np.concatenate([crossed, changed], axis=1)
-            products = products.reshape(count, fixed + size, -1, draws)
-            crossed += band.last @ changed
-            origins = band.origins
-            moments = np.repeat(self._moments[:, :, origins], draws, axis=-1)
-            predicted = np.repeat(self._predicted[:, origins], draws, axis=-1)
-            along = products[:, :fixed]
-            for b, j in enumerate(column - fixed for column in columns):
-                predicted[j] += (self._half[:, origins] * along[b]).sum(axis=0)
-                moments[: j + 1, j] += products[b, fixed : fixed + j + 1]
-                moments[j, j:] += products[b, fixed + j :]
-                own = band.rows @ (changed[: b + 1] * changed[b])
-                own += squared[: b + 1, b, None]
-                squared[: b + 1, b] = own[:, -1]
-                own -= np.einsum("akod,kod->aod", along[: b + 1], along[b])
-                for a in range(b + 1):
-                    moments[columns[a] - fixed, j] += own[a]
-            yield origins, self._solved(cholesky(moments), predicted, moves, origins)
-
-    def _solved(
-        self, triangle: Floats, predicted: Floats, moves: Mapping[int, Floats], origins: slice
-    ) -> Refitted:
-        fixed, regressors = self._fixed, len(self._now)
-        surprises = self._now[:, origins] - predicted[:regressors]
-        forecasts = np.empty((regressors + 1, *predicted.shape[1:]))
-        forecasts[0] = predicted[-1]
-        for j in range(regressors):
-            if j + fixed in moves:
-                surprises[j] += self._reach[j + fixed] * moves[j + fixed][self._targets[origins]]
-            if j:
-                surprises[j] -= np.einsum("j...,j...->...", triangle[:j, j], surprises[:j])
-            surprises[j] /= np.where(triangle[j, j] > 0, triangle[j, j], np.inf)
-            forecasts[j + 1] = forecasts[j] + surprises[j] * triangle[j, -1]
-        return Refitted(triangle, forecasts)
+        space = np.zeros((size, size + 1, ORIGINS_PER_BAND, draws))
+        for step in self._steps:
+            known = np.concatenate([crossed, stacked[:, step.periods]], axis=1)
+            products = (step.crossing @ known).reshape(count, fixed + size + 1, -1, draws)
+            products[:, -1] += reach * stacked[:, step.targets]
+            crossed, along = products[:, :-1, -1], products[:, :fixed]
+            entering = stacked[:, step.entering]
+            moments, real = space[:, :, : products.shape[2]], self._moments[:, :, step.places]
+            for i, (row, b) in enumerate(zip(moments, firsts, strict=True)):
+                if is_moved[i]:
+                    np.add(real[i, i:], products[b, fixed + i :], out=row[i:])
+                    own = step.squares(entering[b], entering[b:], squared[b, b:])
+                    squared[b, b:] = own[:, -1]
+                    own -= np.einsum("kod,bkod->bod", along[b], along[b:])
+                    row[later[i]] += own
+                else:
+                    row[i:] = real[i, i:]
+                row[later[i]] += products[b:, fixed + i]
+            yield step.places, Refitted(moments, self._regressors)
 
 
 @dataclass(frozen=True)
-class _Band:
-    """How some origins differ from the one before them, in the ``periods`` where any does."""
+class _Step:
+    """From the sums of the origin before a band to those of each origin in it."""
 
-    origins: slice
-    periods: Ints
-    rows: Floats  # (origins, periods): 1 for a row that enters, and −1 for one that leaves.
-    last: Floats  # (columns, periods): the change in the last origin's columns.
-    basis: Floats  # From the sums before and the moves in those periods, to [Q W]'D.
+    places: slice
+    targets: Places
+    periods: Places  # Where any column has changed.
+    crossing: Floats  # From the sums before, and the moves in those periods.
+    entering: Places  # Where a row has entered or left.
+    adding: Floats  # From a sum before, and its terms in those periods.
 
+    @classmethod
+    def of(cls, band: Band, change: Floats, back: Floats, targets: Ints) -> "_Step":
+        own, before = change[band.places].mT, back[max(band.places.start - 1, 0)].T
+        crossing = np.concatenate([own @ before, own @ band.steps], axis=-1)
+        entering = band.entering.any(axis=0)
+        return cls(
+            band.places,
+            as_run(targets[band.places]),
+            as_run(band.periods),
+            crossing.transpose(1, 0, 2).reshape(-1, crossing.shape[-1]),
+            as_run(band.periods[entering]),
+            np.column_stack([np.ones(len(own)), band.entering[:, entering]]),
+        )
 
-def _bands(parts: Sequence[Floats], rows: Flags, change: Floats) -> Iterator[_Band]:
-    size = change.shape[-1]
-    before, rows_before = np.zeros((size, rows.shape[1])), np.zeros(rows.shape[1])
-    for start in range(0, len(rows), ORIGINS_PER_BAND):
-        band = slice(start, start + ORIGINS_PER_BAND)
-        columns = np.concatenate([part[band].transpose(2, 0, 1) for part in parts])
-        np.copyto(columns, 0.0, where=~rows[band])
-        entering = rows[band] - rows_before
-        differs = (columns != before[:, None]).any(axis=(0, 1)) | entering.any(axis=0)
-        periods = np.flatnonzero(differs)
-        steps = (columns[..., periods] - before[:, None, periods]).transpose(1, 0, 2)
-        basis = np.concatenate([change[band].mT, change[band].mT @ steps], axis=-1)
-        flat = basis.transpose(1, 0, 2).reshape(-1, basis.shape[-1])
-        origins = band if len(rows) > 1 else slice(None)
-        yield _Band(origins, periods, entering[:, periods], steps[-1].copy(), flat)
-        before, rows_before = columns[:, -1], rows[band][-1].astype(float)
+    def squares(self, one: Floats, others: Floats, before: Floats) -> Floats:
+        """D'MD of one move with others, as (others, origins, draws)."""
+        terms = np.empty((len(others), 1 + len(one), one.shape[-1]))
+        terms[:, 0] = before
+        np.multiply(one, others, out=terms[:, 1:])
+        return self.adding @ terms

@@ -11,7 +11,7 @@ from rtdsm.inference.least_squares import SharedDesign
 from rtdsm.inference.losses import Errors
 from rtdsm.inference.realtime import RealTimeModel, Scheme
 from rtdsm.inference.regression import Regression
-from rtdsm.inference.wild import Replay
+from rtdsm.inference.replay import Replay
 from rtdsm.simulation.process import Data
 from rtdsm.vintages.calendar import Floats, Ints
 
@@ -126,7 +126,7 @@ class Sample:
     def replays(self, *, real_time: bool) -> list[Replay]:
         actual = self.actual if real_time else self.final_y[:, self.layout.targets]
         designs = [self.design(index, real_time=real_time) for index in (0, 1)]
-        return [Replay(actual - design.forecasts(), design.weights()) for design in designs]
+        return [Replay.of(actual - design.forecasts(), design) for design in designs]
 
     @cached_property
     def real_time_replays(self) -> list[Replay]:

@@ -11,10 +11,13 @@ from scipy import optimize, signal
 
 import rtdsm
 from rtdsm.inference.blocks import Blocks
+from rtdsm.inference.least_squares import SharedDesign
 from rtdsm.inference.longrun import Kernel
+from rtdsm.inference.moving_average import fit_moving_average
+from rtdsm.inference.replay import Replay
 from rtdsm.inference.result import Draws
 from rtdsm.inference.sets import step_down
-from rtdsm.inference.wild import Disturbance, Replay, fit_moving_average, wild_bootstrap
+from rtdsm.inference.wild import Disturbance, wild_bootstrap
 
 DRAWS, SEED, START = 99, 7, "1993Q1"
 SCHEMES = [(1, "recursive", None), (3, "recursive", None), (2, "rolling", 20), (2, "fixed", None)]
@@ -310,7 +313,9 @@ def test_blocks_have_their_length_and_do_not_depend_on_the_batches(scheme, break
 
 def test_memory_grows_only_by_the_statistics_kept():
     generator = np.random.default_rng(0)
-    replay = Replay(generator.standard_normal(100), np.tri(100, 150, 49) / 100)
+    x, stop = np.ones((150, 1)), np.arange(50, 150)
+    mean = SharedDesign(x, np.zeros(150), 0 * stop, stop, x[stop])
+    replay = Replay.of(generator.standard_normal(100), mean)
     null = Disturbance.around(np.zeros(150), generator.standard_normal(150), 1)
     losses = generator.standard_normal((4, 150))
 
