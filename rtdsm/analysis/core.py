@@ -17,6 +17,7 @@ from rtdsm.errors import InputError, concerning
 from rtdsm.forecasters.base import Forecaster, Task
 from rtdsm.forecasting.forecasts import Forecasts
 from rtdsm.forecasting.information import Exercise, Information
+from rtdsm.forecasting.intervals import HalfWidths, half_widths
 from rtdsm.forecasting.model import Target
 from rtdsm.forecasting.outcomes import Outcomes
 from rtdsm.forecasting.pitfalls import Pitfalls
@@ -141,6 +142,17 @@ class Analysis:
                 self.placebos,
             )
         return self._contenders[name, horizon]
+
+    @cached_property
+    def _half_widths(self) -> dict[tuple[str, int], HalfWidths]:
+        return {}
+
+    def half_widths(self, name: str, horizon: int) -> HalfWidths:
+        if (name, horizon) not in self._half_widths:
+            settings = self.study.interval_release, self.study.interval_window
+            found = half_widths(self.forecasts(name, horizon), self.pitfalls, *settings)
+            self._half_widths[name, horizon] = found
+        return self._half_widths[name, horizon]
 
     def require_samples(self, names: Sequence[str]) -> None:
         """Every sample must hold something to score. Some of its releases may be still to come."""

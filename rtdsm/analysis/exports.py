@@ -19,7 +19,8 @@ def forecast_evaluation_tables(
         return f"{study.target.variable}{form}{'_simulated' if study.simulated else ''}"
 
     def last_day(labels: "pd.Series[str]") -> pd.DatetimeIndex:
-        return pd.PeriodIndex(labels, freq=frequency.pandas_code).end_time.normalize()
+        places, distinct = pd.factorize(labels)
+        return pd.PeriodIndex(distinct, freq=frequency.pandas_code).end_time.normalize()[places]
 
     common = {"frequency": frequency.pandas_code, "metric": "levels"}
     looks_ahead = (forecasts["look_ahead"] != "").groupby(forecasts["model"]).transform("any")
@@ -27,7 +28,7 @@ def forecast_evaluation_tables(
         {
             "date": last_day(forecasts["target"]),
             "vintage_date": last_day(forecasts["origin"]),
-            "variable": forecasts["horizon"].map(variable),
+            "variable": forecasts["horizon"].map({h: variable(h) for h in study.horizons}),
             "source": forecasts["model"] + np.where(looks_ahead, " (look-ahead)", ""),
             "forecast_horizon": forecasts["horizon"] - 1,
             "value": forecasts["forecast"],

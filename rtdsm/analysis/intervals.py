@@ -11,10 +11,10 @@ from rtdsm.analysis.frames import table
 from rtdsm.comparison.contenders import Contender
 from rtdsm.comparison.ranking import Named
 from rtdsm.comparison.rows import Cautions
-from rtdsm.forecasting.forecasts import Forecasts
+from rtdsm.forecasting.intervals import half_widths
 from rtdsm.forecasting.pitfalls import Pitfalls
 from rtdsm.forecasting.quoting import quoted
-from rtdsm.inference.intervals import FEWEST, LEVELS, half_widths, interval_scores
+from rtdsm.inference.intervals import FEWEST, LEVELS, interval_scores
 from rtdsm.inference.result import INAPPLICABLE
 from rtdsm.study.schema import Study
 from rtdsm.verdicts.outlook import OutlookRow
@@ -36,30 +36,10 @@ class CoverageRow(_Covered, Cautions, total=False):
     pass
 
 
-def _half_widths(
-    made: Forecasts, pitfalls: Pitfalls, study: Study
-) -> tuple[dict[int, Floats], Ints]:
-    outcomes, calendar, release = pitfalls.outcomes, pitfalls.calendar, study.interval_release
-    places = made.targets(calendar) - calendar.first_period
-    past = places < len(calendar.periods)
-    places, origins = places[past], made.origins[:, None]
-    if release == "final":  # No origin knew these, so each takes its own newest figures.
-        actual = outcomes.by_vintage(made.horizon)[made.origins - calendar.first_vintage][:, places]
-        vintages = origins
-    else:
-        actual, vintages = outcomes.actual(made.horizon, release)
-        actual, vintages = actual[places], vintages[places]
-    # An error across a rebasing measures the change of base year.
-    alike = pitfalls.base(vintages) == pitfalls.base(made.vintages[past])
-    usable = alike & (vintages <= origins) & (made.origins[past] < origins)
-    known = np.where(usable, actual - made.values[past], np.nan)
-    return half_widths(known, study.interval_window)
-
-
 def columns(analysis: Analysis, one: Contender) -> dict[str, object]:
     """For the table of forecasts."""
     made = one.forecasts
-    return interval_columns(made.values, *_half_widths(made, analysis.pitfalls, analysis.study))
+    return interval_columns(made.values, *analysis.half_widths(one.name, made.horizon))
 
 
 def interval_columns(
@@ -80,7 +60,7 @@ def coverage_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def _coverage(analysis: Analysis, one: Contender) -> Iterator[CoverageRow]:
-    widths = _half_widths(one.forecasts, analysis.pitfalls, analysis.study)[0]
+    widths = analysis.half_widths(one.name, one.forecasts.horizon)[0]
     widths = {level: one.forecasts.by_period(w, one.calendar) for level, w in widths.items()}
     for cell in analysis.scoring.cells(one):
         errors = cell.actual - one.values
@@ -127,12 +107,15 @@ def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> It
     made, calendar, label = one.forecasts, one.calendar, study.frequency.label
     quote = pitfalls.outcomes.target
     values = quoted(made, one.exercise, quote)[made.origins - calendar.first_origin]
-    widths, known = _half_widths(replace(made, values=values), pitfalls, study)
+    settings = study.interval_release, study.interval_window
     for row in np.flatnonzero(~np.isnan(values))[-1:]:
+        widths, (known,) = half_widths(
+            replace(made, values=values), pitfalls, *settings, slice(row, row + 1)
+        )
         origin, target, value = made.origins[row], made.targets(calendar)[row], values[row]
         notes = [made.notes.get(int(origin), "")]
-        if known[row] < FEWEST:
-            notes.append(say.no_interval(known[row], FEWEST))
+        if known < FEWEST:
+            notes.append(say.no_interval(known, FEWEST))
         first = target - made.horizon + 1 if quote.is_average else target
         yield {
             "model": one.name,
@@ -141,11 +124,11 @@ def _newest(one: Contender, pitfalls: Pitfalls, study: Study, leads: bool) -> It
             "first_period": label(first),
             "target": label(target),
             "forecast": value,
-            "lower_68": value - widths[68][row],
-            "upper_68": value + widths[68][row],
-            "lower_90": value - widths[90][row],
-            "upper_90": value + widths[90][row],
-            "n_errors": known[row],
+            "lower_68": value - widths[68][0],
+            "upper_68": value + widths[68][0],
+            "lower_90": value - widths[90][0],
+            "upper_90": value + widths[90][0],
+            "n_errors": known,
             "leads": leads,
             "note": " ".join(notes).strip(),
             "look_ahead": one.look_ahead.get(int(origin), ""),

@@ -73,6 +73,8 @@ class Launch:
         has_cores = any(getattr(theirs, name, None) for name in ("cores", "profile"))
         settings = [f"{key}={json.dumps(one, ensure_ascii=False)}" for key, one in config.items()]
         self.argv = [
+            # The usual scheduler starts a solver whenever a job ends, while that core waits.
+            *("--scheduler", "greedy"),
             *arguments,
             *([] if has_cores else ["--cores", "all"]),
             *("--snakefile", str(bundled.SNAKEFILE), "--directory", str(workspace.absolute())),

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from rtdsm.errors import InputError, concerning
@@ -155,8 +156,8 @@ def _from_parquet(content: bytes) -> Sheet:
         raise InputError(f"it is not a readable parquet file ({error}). {_CUT_OFF}") from None
     if frame.index.names != [None] or frame.index.dtype.kind != "i" or frame.index.min() > 1000:
         frame = frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), "")
-    return Sheet([list(frame.columns), *cells.to_numpy().tolist()])
+    cells = np.where(frame.notna(), frame.to_numpy(dtype=object), "")
+    return Sheet([list(frame.columns), *cells.tolist()])
 
 
 def _from_text(text: str) -> Sheet:

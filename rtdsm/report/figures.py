@@ -28,7 +28,7 @@ from rtdsm.text import slug
 from rtdsm.verdicts.findings import Finding, answered
 from rtdsm.verdicts.results import View
 from rtdsm.verdicts.rows import saving
-from rtdsm.vintages.calendar import Floats
+from rtdsm.vintages.calendar import Floats, Ints
 from rtdsm.words.cards import Verdicts
 from rtdsm.words.terms import ahead, release_name, sample_name, span
 
@@ -43,21 +43,29 @@ class Figures:
     canvas: Canvas
 
     @cached_property
-    def _paths(self) -> dict[tuple[object, ...], pd.DataFrame]:
-        """Each model's forecasts at each horizon, on every period up to the last target."""
-        forecasts, calendar = self.content.tables["forecasts"], self.content.calendar
-        outcomes = [f"actual_{release}" for release in self.content.releases]
-        periods = np.arange(
-            calendar.first_period, calendar.periods[-1] + forecasts["horizon"].max() + 1
-        )
-        labels = calendar.frequency.labels(periods)
-        groups = forecasts.groupby(["model", "horizon"])[["target", "forecast", *outcomes]]
-        return {
-            key: rows.set_index("target")
-            .reindex(labels)
-            .assign(period=periods, year=calendar.frequency.years(periods))
-            for key, rows in groups
-        }
+    def _periods(self) -> Ints:
+        """Up to the last target."""
+        periods = self.content.calendar.periods
+        return np.arange(periods[0], periods[-1] + max(self.content.horizons) + 1)
+
+    @cached_property
+    def _years(self) -> Floats:
+        return self.content.calendar.frequency.years(self._periods)
+
+    @cached_property
+    def _forecasts(self) -> tuple[dict[Any, Any], Ints]:
+        """The rows of each model and horizon, and each row's place among the periods."""
+        forecasts, frequency = self.content.tables["forecasts"], self.content.calendar.frequency
+        labels = pd.Index(frequency.labels(self._periods))
+        places = labels.get_indexer(pd.Index(forecasts["target"]))
+        return forecasts.groupby(["model", "horizon"]).indices, places
+
+    def _path(self, column: str, model: str, horizon: int) -> Floats:
+        """A column of the forecasts' table, by target period."""
+        groups, places = self._forecasts
+        rows, path = groups[model, horizon], np.full(len(self._periods), np.nan)
+        path[places[rows]] = self.content.tables["forecasts"][column].to_numpy()[rows]
+        return path
 
     def _subtitle(self, view: View) -> str:
         frequency = self.content.calendar.frequency
@@ -82,14 +90,13 @@ class Figures:
             if not (lead := finding.lead)["n"]:
                 continue
             pair = lead["benchmark"], lead["model"]
-            first, second = (self._paths[name, view.horizon] for name in pair)
-            actual = first[f"actual_{view.release}"].to_numpy()
-            made = first["forecast"].to_numpy(), second["forecast"].to_numpy()
-            d = Errors.of(actual, *made, loss).loss_differential
-            d[~within(first["period"].to_numpy(), spans)] = np.nan
+            actual = self._path(f"actual_{view.release}", pair[0], view.horizon)
+            first, second = (self._path("forecast", name, view.horizon) for name in pair)
+            d = Errors.of(actual, first, second, loss).loss_differential
+            d[~within(self._periods, spans)] = np.nan
             start, end = np.flatnonzero(~np.isnan(d))[[0, -1]]
             style = style | {"gid": self._pair_label(*pair)} if place < NAMED_LINES else _UNNAMED
-            yield finding, first["year"].to_numpy()[start : end + 1], d[start : end + 1], style
+            yield finding, self._years[start : end + 1], d[start : end + 1], style
 
     def _through_time(self, chart: Chart, view: View) -> AbstractContextManager[Axes]:
         pairs = len(self.content.results.pairs)
@@ -171,11 +178,12 @@ class Figures:
         with self.canvas.draw(
             chart, subtitle, legend=_rows(len(names) + 1), one_of_many=True
         ) as axes:
-            paths = [self._paths[name, horizon] for name in names]
-            actual = pd.concat([path[f"actual_{release}"] for path in paths], axis=1).max(axis=1)
-            axes.plot(paths[0]["year"], actual, color=GREY, linewidth=1.8, gid="Outcome")
-            for name, path, style in zip(names, paths, line_styles(), strict=False):
-                axes.plot(path["year"], path["forecast"], linewidth=1.0, gid=name, **style)
+            actuals = [self._path(f"actual_{release}", name, horizon) for name in names]
+            actual = np.fmax.reduce(actuals)
+            axes.plot(self._years, actual, color=GREY, linewidth=1.8, gid="Outcome")
+            for name, style in zip(names, line_styles(), strict=False):
+                path = self._path("forecast", name, horizon)
+                axes.plot(self._years, path, linewidth=1.0, gid=name, **style)
             whole_years(axes)
         return chart
 

@@ -1,6 +1,7 @@
 """Periods as integers, counted from 1970 as pandas counts them."""
 
 from enum import StrEnum
+from functools import cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -54,7 +55,7 @@ class Frequency(StrEnum):
         return f"{1970 + years}-{index + 1:02d}"
 
     def labels(self, periods: ArrayLike) -> list[str]:
-        return [self.label(period) for period in np.asarray(periods).tolist()]
+        return [_remembered(self, period) for period in np.asarray(periods).tolist()]
 
     def years(self, periods: ArrayLike) -> Floats:
         """When each period begins, as 1970.25, for plotting."""
@@ -135,6 +136,9 @@ Cadence: TypeAlias = Frequency | Dense  # How often a series has a value.
 
 def cadence_named(name: str) -> Cadence:
     return Dense(name) if name in list(Dense) else Frequency(name)
+
+
+_remembered = cache(Frequency.label)  # Tables repeat the same periods for every model.
 
 
 def _first_day(months: ArrayLike) -> Days:

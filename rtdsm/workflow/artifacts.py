@@ -28,7 +28,13 @@ _WHOLE, _PARTIAL = "whole periods of ", "partial periods of "
 def _write(path: Path, table: Any, about: object) -> None:
     metadata = {**(table.schema.metadata or {}), _ABOUT: json.dumps(about)}
     sink = pa.BufferOutputStream()
-    pq.write_table(table.replace_schema_metadata(metadata), sink, use_dictionary=False)
+    pq.write_table(
+        table.replace_schema_metadata(metadata),
+        sink,
+        compression="lz4",
+        use_dictionary=False,
+        write_statistics=False,
+    )
     write_atomically(path, bytes(sink.getvalue()))
 
 
@@ -38,12 +44,12 @@ def _read(path: Path, columns: list[str] | None = None) -> tuple[Any, Any]:
 
 
 def write_panel(path: Path, panel: Panel) -> None:
-    """One row, whose cells are whole arrays."""
-    columns = {name: [values.ravel()] for name, values in panel.series.items()}
-    columns |= {_FIRST + name: [one.values.ravel()] for name, one in panel.first.items()}
+    """One row, whose cells are the bytes of whole arrays: lists take ten times as long to read."""
+    arrays = dict(panel.series) | {_FIRST + name: one.values for name, one in panel.first.items()}
     days = {name: one.days.astype(str).tolist() for name, one in panel.first.items()}
     for name, edge in panel.edges.items():
-        columns |= {_WHOLE + name: [edge.whole.ravel()], _PARTIAL + name: [edge.partial.ravel()]}
+        arrays |= {_WHOLE + name: edge.whole, _PARTIAL + name: edge.partial}
+    columns = {name: [np.asarray(one, dtype=float).tobytes()] for name, one in arrays.items()}
     lags = {name: edge.data_lag for name, edge in panel.edges.items()}
     _write(path, pa.table(columns), [asdict(panel.calendar), days, lags, panel.first_real])
 
@@ -55,8 +61,7 @@ def read_panel(path: Path, series: Collection[str]) -> Panel:
     scored = [name for name in days if name in series]
     table = _read(path, [*series, *(_FIRST + name for name in scored)])[0]
     arrays = {
-        name: np.asarray(table[name][0].values).reshape(-1, len(calendar.periods))
-        for name in table.column_names
+        name: _array(table[name]).reshape(-1, len(calendar.periods)) for name in table.column_names
     }
     first = {
         name: FirstEstimates(arrays[_FIRST + name], np.array(days[name], dtype="datetime64[D]"))
@@ -65,9 +70,13 @@ def read_panel(path: Path, series: Collection[str]) -> Panel:
     edges = {}
     for name in lags.keys() & series:
         both = _read(path, [_WHOLE + name, _PARTIAL + name])[0].columns
-        parts = (np.asarray(one[0].values).reshape(len(calendar.vintages), -1) for one in both)
+        parts = (_array(one).reshape(len(calendar.vintages), -1) for one in both)
         edges[name] = Edge(lags[name], *parts)
     return Panel(calendar, {name: arrays[name] for name in series}, first, edges, first_real)
+
+
+def _array(column: Any) -> Floats:
+    return np.frombuffer(column[0].as_buffer())
 
 
 def write_forecasts(path: Path, made: Mapping[tuple[int, Information], Forecasts]) -> None:

@@ -11,6 +11,7 @@ rule compare_models:
         compared=plan.compared("{comparison}"),
     log:
         f"{LOGS}/compare_models/{{comparison}}.log",
+    priority: 1  # The evaluation then runs beside the set, which waits for every pair.
     resources:
         mem_mb=2000,
         runtime=60,
