@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
@@ -84,15 +85,16 @@ class Analysis:
         samples = {name: study.periods(spans) for name, spans in study.samples.items()}
         return Scoring(study.releases, samples, settings)
 
+    @cached_property
+    def _exercises(self) -> dict[Information, Exercise]:
+        target, short = self.outcomes.target, self.study.short_vintage
+        return {
+            one: Exercise(self.panel, self.formulas, target, one, short, self.origins)
+            for one in get_args(Information)
+        }
+
     def exercise(self, information: Information) -> Exercise:
-        return Exercise(
-            self.panel,
-            self.formulas,
-            self.outcomes.target,
-            information,
-            self.study.short_vintage,
-            self.origins,
-        )
+        return self._exercises[information]
 
     def forecasts(
         self, name: str, horizon: int, information: Information | None = None

@@ -14,6 +14,7 @@ from rtdsm.forecasting.forecasts import Forecasts, estimated, scaled
 from rtdsm.forecasting.information import Exercise, gather
 from rtdsm.forecasting.model import Model
 from rtdsm.forecasting.outcomes import Outcomes
+from rtdsm.inference.columns import Column
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.vintages.calendar import Floats, Frequency
 from rtdsm.words.models import regression_text
@@ -37,12 +38,8 @@ class FirstReleases(Forecaster):
         rows = model.window.rows(calendar.periods, horizon, known.through[estimating])
         # Where a vintage lacks a period, its release 1 comes later than the calendar says.
         rows &= (released <= known.origins[estimating, None]) & ~np.isnan(y + x.sum(axis=-1))
-        design = VintageDesign(
-            [np.broadcast_to(column, rows.shape) for column in x.T],
-            np.broadcast_to(y, rows.shape),
-            rows,
-            known.regressors(model),
-        )
+        columns = [Column(column[None]) for column in x.T]
+        design = VintageDesign(columns, Column(y[None]), rows, known.regressors(model))
         first = calendar.frequency.label(calendar.first_vintage)
         with concerning(f"first releases begin with vintage {first}"):
             made = estimated(design, model, known, horizon)

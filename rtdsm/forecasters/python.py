@@ -15,7 +15,7 @@ from tqdm import tqdm
 from rtdsm.errors import InputError, concerning
 from rtdsm.forecasters import user_code
 from rtdsm.forecasters.base import Forecaster, Refitting, Task
-from rtdsm.forecasting.counterfactual import revision_slope
+from rtdsm.forecasting.counterfactual import Revisions
 from rtdsm.forecasting.forecasts import Forecasts, from_paths
 from rtdsm.forecasting.information import Exercise, InformationSet, gather
 from rtdsm.forecasting.model import Model
@@ -165,7 +165,7 @@ class Python(Forecaster):
         so_far, rows = whole.newest + horizon <= targets[-1], np.arange(len(targets))
         known = whole.some(np.searchsorted(whole.newest + horizon, targets))
         slopes = {
-            name: revision_slope(whole.variables[name][so_far], path, whole.newest[so_far])
+            name: Revisions(whole.variables[name][so_far], path).slope(whole.newest[so_far])
             for name, path in paths.items()
         }
 

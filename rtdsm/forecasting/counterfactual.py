@@ -7,6 +7,7 @@ where b is the slope of their revisions on that path.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -90,19 +91,23 @@ class _Regression:
             columns[-1:-1] = lag_choice.explained_columns(design, model, known.variables, horizon)
 
         reach, so_far = np.ones(len(terms)), places <= targets[-1]
+        revisions = {
+            name: Revisions(known.variables[name][so_far], path)
+            for name, path in moved.items()
+            if path is not None and name in model.variables
+        }
         for column, term in enumerate(self._terms[: len(terms)]):
-            if term and (path := moved.get(term[0])) is not None:
-                estimates = known.variables[term[0]][so_far]
-                reach[column] += revision_slope(estimates, path, places[so_far] - term[1])
+            if term and term[0] in revisions:
+                reach[column] += revisions[term[0]].slope(places[so_far] - term[1])
 
         now, estimating = design.now[origins][:, order], design.estimations[origins]
-        span, estimating = slice(estimating[0], estimating[-1] + 1), estimating - estimating[0]
-        columns = [column[span] for column in columns]
-        rows = judged = design.rows[span]
+        rows = judged = design.rows
         if lag_choice.judges_var(model):
-            explained = slice(len(terms), -1)
-            judged = complete(rows, columns[explained])
-            columns[explained] = map(np.nan_to_num, columns[explained])
+            explained = columns[len(terms) : -1]
+            judged = complete(rows, explained)
+            columns[len(terms) : -1] = [
+                replace(one, values=np.nan_to_num(one.values)) for one in explained
+            ]
         # The criterion may have rows of its own.
         self._refits = [
             Refit(Columns(columns, used), estimating, now, targets, self._fixed, reach)
@@ -157,18 +162,24 @@ class _Regression:
         return np.asarray(np.take_along_axis(forecasts, sizes[None], axis=0)[0])
 
 
-def revision_slope(estimates: Floats, path: Floats, periods: Ints) -> float:
-    """Of each origin's estimate of one of ``periods``, less the path, on the path."""
-    gaps = estimates - path
-    known = ~np.isnan(gaps)
-    # What shifts all of a vintage's history is a change of base, and no revision.
-    base = np.where(known, gaps, 0.0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
-    revisions = gaps[np.arange(len(periods)), periods] - base
-    values = path[periods][~np.isnan(revisions)]
-    if len(values) < _FEWEST_REVISIONS or not np.ptp(values):
-        return 0.0
-    values = values - values.mean()
-    return float(np.clip(values @ revisions[~np.isnan(revisions)] / (values @ values), -1, 1))
+class Revisions:
+    """How each origin's estimates of a variable differ from its real ``path``."""
+
+    def __init__(self, estimates: Floats, path: Floats) -> None:
+        gaps = estimates - path
+        known = ~np.isnan(gaps)
+        # What shifts all of a vintage's history is a change of base, and no revision.
+        self._base = np.where(known, gaps, 0.0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+        self._gaps, self._path = gaps, path
+
+    def slope(self, periods: Ints) -> float:
+        """Of each origin's revision of one of ``periods``, on the path."""
+        revisions = self._gaps[np.arange(len(periods)), periods] - self._base
+        values = self._path[periods][~np.isnan(revisions)]
+        if len(values) < _FEWEST_REVISIONS or not np.ptp(values):
+            return 0.0
+        values = values - values.mean()
+        return float(np.clip(values @ revisions[~np.isnan(revisions)] / (values @ values), -1, 1))
 
 
 def lagged(move: Floats, periods: int) -> Floats:

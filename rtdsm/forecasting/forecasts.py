@@ -10,7 +10,7 @@ from rtdsm.errors import InputError
 from rtdsm.forecasting.information import Exercise, InformationSet, gather
 from rtdsm.forecasting.lag_choice import choose_lags
 from rtdsm.forecasting.model import Model
-from rtdsm.inference.columns import complete
+from rtdsm.inference.columns import Column, complete
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.text import counted
 from rtdsm.vintages.calendar import Floats, Ints
@@ -127,8 +127,8 @@ def build_design(
     # A fixed window is estimated once, on the first origin's vintage.
     estimating = slice(1 if model.window.scheme == "fixed" else None)
     variables = {name: values[estimating] for name, values in known.variables.items()}
-    y = exercise.target.values(variables[exercise.target.variable], horizon)
-    x = model.columns(variables, y.shape, horizon)
+    y = Column(exercise.target.values(variables[exercise.target.variable], horizon))
+    x = model.columns(variables, len(calendar.periods), horizon)
     rows = model.window.rows(calendar.periods, horizon, known.through[estimating])
     return VintageDesign(x, y, complete(rows, [*x, y]), known.regressors(model))
 

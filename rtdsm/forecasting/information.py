@@ -1,7 +1,8 @@
 """Which data each origin may use."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ from rtdsm.vintages.views import viewed
 
 Information: TypeAlias = Literal["real_time", "final", "target_vintage"]
 ShortVintage: TypeAlias = Literal["skip", "borrow_next"]
+_MOST_KEPT = 2  # A benchmark's and a model's.
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,22 @@ class Exercise:
     information: Information = "real_time"
     short_vintage: ShortVintage = "skip"
     origins: tuple[int, ...] | None = None  # If only some of the calendar's are wanted.
+
+    def variables(self, names: Sequence[str], vintages: Ints, through: Ints) -> dict[str, Floats]:
+        """The panel's, to be read only. The last few are kept, since horizons ask for the same."""
+        key = (tuple(names), vintages.tobytes(), through.tobytes())
+        if key not in self._computed:
+            found = self.panel.variables(self.formulas, names, vintages, through)
+            for values in found.values():
+                values.flags.writeable = False
+            for older in list(self._computed)[: 1 - _MOST_KEPT]:
+                del self._computed[older]
+            self._computed[key] = found
+        return dict(self._computed[key])
+
+    @cached_property
+    def _computed(self) -> dict[Hashable, dict[str, Floats]]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -88,7 +106,7 @@ def gather(
     newest = origins - calendar.data_lag
     needs = list(dict.fromkeys([(exercise.target.variable, 0), *model.terms]))
     names = list(dict.fromkeys([*(name for name, _ in needs), *also]))
-    variables = panel.variables(formulas, names, vintages, through)
+    variables = exercise.variables(names, vintages, through)
     lacking = _lacking(variables, needs, newest - calendar.first_period)
 
     borrowed: dict[int, str] = {}
@@ -113,6 +131,8 @@ def gather(
             # Only the short series look ahead; the others keep the origin's own vintage.
             mended = panel.variables(formulas, names, vintages[one], through[one], short)
             if not _lacking(mended, needs, newest[one] - calendar.first_period).any():
+                if not borrowed:
+                    variables = {name: values.copy() for name, values in variables.items()}
                 for name, values in mended.items():
                     variables[name][one] = values
                 vintages[row] += 1

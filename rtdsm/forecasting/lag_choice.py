@@ -9,10 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from rtdsm.forecasting.model import Model
-from rtdsm.inference.columns import Columns, complete
+from rtdsm.inference.columns import Column, Columns, complete
 from rtdsm.inference.least_squares import VintageDesign
 from rtdsm.vintages.calendar import Floats, Ints
-from rtdsm.vintages.functions import shift
 
 
 def choose_lags(
@@ -42,11 +41,11 @@ def judges_var(model: Model) -> bool:
 
 def explained_columns(
     design: VintageDesign, model: Model, variables: Mapping[str, Floats], horizon: int
-) -> list[Floats]:
-    """What the criterion asks the regressors to explain, each as (origins, periods)."""
+) -> list[Column]:
+    """What the criterion asks the regressors to explain."""
     if not judges_var(model):
         return [design.y]
-    return [shift(variables[name][: len(design.y)], horizon - 1) for name in model.variables]
+    return [Column(variables[name][: len(design.rows)], horizon - 1) for name in model.variables]
 
 
 def best_candidate(model: Model, explained: Floats, n: Ints, partialled: int = 0) -> Ints:

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from rtdsm.inference.columns import Column
 from rtdsm.inference.realtime import Scheme
 from rtdsm.vintages.calendar import Flags, Floats, Ints
 from rtdsm.vintages.functions import rolling_sum, shift
@@ -109,23 +110,15 @@ class Model:
         lags = [name if viewed(name) else term_name(name, lag) for name, lag in self.terms]
         return ["intercept", *lags] if self.intercept else lags
 
-    def columns(
-        self, variables: Mapping[str, Floats], shape: tuple[int, ...], lead: int
-    ) -> list[Floats]:
-        """Each regressor, such that place ``s`` has its value for period ``s − lead``.
-
-        A variable's lags are views of one array.
-        """
-        back = lead + max((lag for _, lag in self.terms), default=0)
-        before = np.full((*shape[:-1], back), np.nan)
-        padded = {name: np.concatenate([before, variables[name]], -1) for name in self.variables}
-        starts = [(name, back - lag - lead) for name, lag in self.terms]
-        lags = [padded[name][..., start : start + shape[-1]] for name, start in starts]
-        return [np.broadcast_to(1.0, shape)] * self.intercept + lags
+    def columns(self, variables: Mapping[str, Floats], periods: int, lead: int) -> list[Column]:
+        """As ``regressors``, for variables with a row per origin, and without copying them."""
+        lags = [Column(variables[name], lag + lead) for name, lag in self.terms]
+        return [Column(np.ones((1, periods)))] * self.intercept + lags
 
     def regressors(
         self, variables: Mapping[str, Floats], shape: tuple[int, ...], lead: int
     ) -> Floats:
-        """The columns as one array, (..., periods, k)."""
-        columns = self.columns(variables, shape, lead)
+        """An array (..., periods, k) whose row ``s`` has the regressors of period ``s − lead``."""
+        lags = [shift(variables[name], lag + lead) for name, lag in self.terms]
+        columns = [np.ones(shape)] * self.intercept + lags
         return np.moveaxis(np.reshape(columns, (len(columns), *shape)), 0, -1)

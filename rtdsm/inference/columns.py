@@ -1,6 +1,6 @@
 """Columns of which every origin has its own version, and their QR factors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -15,28 +15,34 @@ _ORIGINS_PER_BAND = 40
 _OFTEN_REVISED = 8  # Of the newest periods. Each lag carries them into one more row.
 
 
+@dataclass(frozen=True, eq=False)
+class Column:
+    """In each row, ``values`` as they were ``lag`` periods before. Lags share their values."""
+
+    values: Floats  # (origins, periods), or (1, periods) if all origins have the same.
+    lag: int = 0
+
+
 @dataclass(frozen=True)
 class Columns:
-    values: Sequence[Floats]  # Each (origins, periods). Lags may be views of one array.
-    rows: Flags  # (origins, periods): those that each origin estimates on.
+    each: Sequence[Column]
+    rows: Flags  # (origins, periods): those that each origin estimates on. They are complete.
 
     @cached_property
     def changed(self) -> Flags:
         """(origins − 1, periods): the rows that the next origin adds, drops or revises."""
-        revised = np.zeros_like(self.rows[1:])
-        for column in self.values:
-            revised |= column[1:] != column[:-1]
+        varying = [column for column in self.each if len(column.values) > 1]
+        revised = _in_any(varying, lambda values: values[1:] != values[:-1], self.rows[1:].shape)
         return np.asarray((revised & self.rows[1:]) | (self.rows[1:] != self.rows[:-1]))
 
     def at(self, origins: Ints, periods: Ints) -> Floats:
         """(origins, columns, periods), with zeros off an origin's rows."""
-        found = np.zeros((len(origins), len(self.values), len(periods)))
-        cells = as_run(origins), as_run(periods)
-        if not any(isinstance(index, slice) for index in cells):
-            cells = origins[:, None], periods
-        for place, column in enumerate(self.values):
-            found[:, place] = column[cells]
-        np.copyto(found, 0.0, where=~self.rows[cells][:, None])
+        found = np.empty((len(origins), len(self.each), len(periods)))
+        some, run = as_run(origins), as_run(periods)
+        for place, column in enumerate(self.each):
+            values = column.values[some] if len(column.values) > 1 else column.values
+            found[:, place] = values[:, _before(run, column.lag)]
+        np.copyto(found, 0.0, where=~self.rows[some][:, None, run])
         return found
 
     def triangles(self) -> Floats:
@@ -46,7 +52,7 @@ class Columns:
         factorised once, for the origins that have them unchanged. Not even rounding depends on a
         later vintage.
         """
-        size = len(self.values)
+        size = len(self.each)
         found, nothing = np.empty((len(self.rows), size, size)), np.zeros((size, size))
 
         def factor(origins: Ints, first: int, stop: int, above: Floats) -> Floats:
@@ -72,12 +78,24 @@ class Columns:
         return (int(periods[0]), int(periods[-1]) + 1) if len(periods) else (0, 0)
 
 
-def complete(rows: Flags, columns: Sequence[Floats]) -> Flags:
+def complete(rows: Flags, columns: Sequence[Column]) -> Flags:
     """Those of the rows that no column lacks."""
-    lacking = ~rows
+    kept = rows & ~_in_any(columns, np.isnan, rows.shape)
+    kept[:, : max(column.lag for column in columns)] = False
+    return kept
+
+
+def _in_any(
+    columns: Sequence[Column], test: Callable[[Floats], Flags], shape: tuple[int, ...]
+) -> Flags:
+    """The rows where some column meets ``test``, which is run once for all lags of its values."""
+    found, met = np.zeros(shape, dtype=bool), dict[int, Flags]()
     for column in columns:
-        lacking |= np.isnan(column)
-    return ~lacking
+        if id(column.values) not in met:
+            met[id(column.values)] = test(column.values)
+        later = found[:, column.lag :]
+        later |= met[id(column.values)][:, : later.shape[1]]
+    return found
 
 
 def as_run(places: Ints) -> Places:
@@ -85,3 +103,9 @@ def as_run(places: Ints) -> Places:
     if len(places) and places.tolist() == list(range(places[0], places[-1] + 1)):
         return slice(places[0], places[-1] + 1)
     return places
+
+
+def _before(places: Places, lag: int) -> Places:
+    return (
+        slice(places.start - lag, places.stop - lag) if isinstance(places, slice) else places - lag
+    )

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from rtdsm.inference.bands import Versioned
-from rtdsm.inference.columns import Columns
+from rtdsm.inference.columns import Column, Columns
 from rtdsm.inference.regression import COLLINEAR
 from rtdsm.inference.result import Flags, Floats, Ints
 
@@ -62,8 +62,8 @@ class Design(ABC):
 class VintageDesign(Design):
     """Every origin has its own version of all history."""
 
-    x: Sequence[Floats]  # Each regressor as (origins, periods).
-    y: Floats  # (origins, periods)
+    x: Sequence[Column]
+    y: Column
     rows: Flags  # (origins, periods): those that estimate each origin's coefficients.
     now: Floats
 

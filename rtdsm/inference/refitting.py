@@ -80,25 +80,28 @@ class Refit:
         """``moves`` are (periods, draws), by column. Each band overwrites the one before it."""
         fixed, size = self._fixed, len(self._moments)
         moved = np.array(sorted(moves)) - fixed
-        stacked = np.array([moves[fixed + column] for column in moved])
-        count, draws = len(moved), stacked.shape[-1]
+        paths = [moves[fixed + column] for column in moved]
+        count, draws, width = len(moved), paths[0].shape[1], fixed + size
         # For each row of the moments, the first move at or after it, and the columns from there.
         firsts = np.searchsorted(moved, np.arange(size)).tolist()
         later = [as_run(moved[first:]) for first in firsts]
-        is_moved, reach = np.isin(np.arange(size), moved), self._reach[moved, None, None]
+        is_moved = np.isin(np.arange(size), moved)
         # At the origin before a band: [Q W]'D and D'MD.
-        crossed, squared = np.zeros((count, fixed + size, draws)), np.zeros((count, count, draws))
+        crossed, squared = np.zeros((count, width, draws)), np.zeros((count, count, draws))
         space = np.zeros((size, size + 1, ORIGINS_PER_BAND, draws))
         for step in self._steps:
-            known = np.concatenate([crossed, stacked[:, step.periods]], axis=1)
-            products = (step.crossing @ known).reshape(count, fixed + size + 1, -1, draws)
-            products[:, -1] += reach * stacked[:, step.targets]
+            known = np.empty((count, step.crossing.shape[1], draws))
+            known[:, :width] = crossed
+            for path, changed in zip(paths, known[:, width:], strict=True):
+                changed[...] = path[step.periods]
+            products = (step.crossing @ known).reshape(count, width + 1, -1, draws)
             crossed, along = products[:, :-1, -1], products[:, :fixed]
-            entering = stacked[:, step.entering]
+            entering = known[:, width:][:, step.entering]
             moments, real = space[:, :, : products.shape[2]], self._moments[:, :, step.places]
             for i, (row, b) in enumerate(zip(moments, firsts, strict=True)):
                 if is_moved[i]:
                     np.add(real[i, i:], products[b, fixed + i :], out=row[i:])
+                    row[-1] += self._reach[i] * paths[b][step.targets]
                     own = step.squares(entering[b], entering[b:], squared[b, b:])
                     squared[b, b:] = own[:, -1]
                     own -= np.einsum("kod,bkod->bod", along[b], along[b:])
@@ -117,7 +120,7 @@ class _Step:
     targets: Places
     periods: Places  # Where any column has changed.
     crossing: Floats  # From the sums before, and the moves in those periods.
-    entering: Places  # Where a row has entered or left.
+    entering: Places  # Among those, where a row has entered or left.
     adding: Floats  # From a sum before, and its terms in those periods.
 
     @classmethod
@@ -130,7 +133,7 @@ class _Step:
             as_run(targets[band.places]),
             as_run(band.periods),
             crossing.transpose(1, 0, 2).reshape(-1, crossing.shape[-1]),
-            as_run(band.periods[entering]),
+            as_run(np.flatnonzero(entering)),
             np.column_stack([np.ones(len(own)), band.entering[:, entering]]),
         )
 

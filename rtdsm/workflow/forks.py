@@ -22,6 +22,8 @@ _FORKS = sys.platform == "linux"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # glibc would hand each large array back to the system, and then fault its pages in again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+# A job's new memory takes a tenth of the faults in large pages, where the system has them.
+_LARGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 # Starting a process polls all the others, and only one thread can read an exit status.
 _POLLING = threading.Lock()
 _BOOTSTRAP = [
@@ -40,7 +42,7 @@ def warm_up(modules: Sequence[str]) -> None:
     forkserver.set_forkserver_preload([*_BOOTSTRAP, *modules])
     own = dict(os.environ)
     # A file in the working directory must not pass for one of the modules.
-    os.environ.update(_ONE_THREAD | _KEEP_MEMORY, PYTHONSAFEPATH="1")
+    os.environ.update(_LARGE_PAGES | own | _ONE_THREAD | _KEEP_MEMORY, PYTHONSAFEPATH="1")
     with suppress(OSError):
         forkserver.ensure_running()
     os.environ.clear()
