@@ -38,13 +38,14 @@ def write_data(folder: Path) -> list[str]:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     names = write_data(folder)
+    # A model's cost grows with its lags, so each study has as many models of every length.
     rivals = {
         f"{name}_{lags}": {"regressors": {"y": 3, name: lags}}
-        for lags in range(1, 8)
         for name in names[1:]
+        for lags in range(1, 8)
     }
     usage, trivial = {}, []
-    for count in (10, 30, 50):
+    for count in (8, 29, 50):
         study = {
             "title": f"{count} models of made-up data",
             "frequency": "monthly",
@@ -59,10 +60,10 @@ def main(folder: Path) -> None:
         )
         trivial.append(trivial_workflow(folder))
         report(f"{count} models, seconds", usage[count].seconds)
-    ten, thirty, fifty = (one.seconds for one in usage.values())
+    few, half, fifty = (one.seconds for one in usage.values())
     report(
-        "Cost of models 31-50, times that of models 11-30",
-        (fifty - thirty) / (thirty - ten),
+        "Cost of models 30-50, times that of models 9-29",
+        (fifty - half) / (half - few),
         at_most=1.5,
     )
     report("Trivial workflow, seconds", unit := statistics.median(trivial))

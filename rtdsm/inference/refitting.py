@@ -5,10 +5,10 @@ the others. With D the moves and M an origin's rows, the moments that remain are
 
     W'W + W'D + D'W + D'MD − (Q'D)'(Q'D)
 
-Each term is one product over a band of origins and all draws. Beside the moments stands one more
-column, the surprises: the values that a forecast is made from, less what Z predicts of them. A
-Cholesky factor then gives the forecast of every leading set of regressors. Small matrices are entry
-first: (k, k + 1, origins, draws).
+Each term is a matrix product over a band of origins and all draws, which adds to the origin before
+the band (``bands.py``). Beside the moments stands one more column, the surprises: what a forecast
+is made from, less what Z predicts of it. A Cholesky factor then gives the forecast of every leading
+set of regressors. Small matrices are entry first: (k, k + 1, origins, draws).
 """
 
 from collections.abc import Iterator, Mapping
@@ -71,75 +71,76 @@ class Refit:
         # The columns times ``change`` are Q, W, and the weights of a move in its own surprise.
         change = np.tile(np.eye(fixed + size, fixed + size + 1), (len(r), 1, 1))
         change[:, :fixed] = np.concatenate([inverse, -inverse @ projections, -inverse @ half], -1)
-        back = r.copy()  # From [Q W] to the columns.
-        back[:, fixed:, fixed:] = np.eye(size)
         banded = bands(columns, origins, ORIGINS_PER_BAND)
-        self._steps = [_Step.of(band, change, back, targets) for band in banded]
+        self._steps = [_Step.of(band, change, r[:, :fixed], targets) for band in banded]
 
     def __call__(self, moves: Mapping[int, Floats]) -> Iterator[tuple[slice, Refitted]]:
         """``moves`` are (periods, draws), by column. Each band overwrites the one before it."""
         fixed, size = self._fixed, len(self._moments)
         moved = np.array(sorted(moves)) - fixed
         paths = [moves[fixed + column] for column in moved]
-        count, draws, width = len(moved), paths[0].shape[1], fixed + size
-        # For each row of the moments, the first move at or after it, and the columns from there.
+        count, draws = len(moved), paths[0].shape[1]
+        # Row i of the upper half meets the moves from firsts[i] on, in the columns later[i].
         firsts = np.searchsorted(moved, np.arange(size)).tolist()
         later = [as_run(moved[first:]) for first in firsts]
-        is_moved = np.isin(np.arange(size), moved)
-        # At the origin before a band: [Q W]'D and D'MD.
-        crossed, squared = np.zeros((count, width, draws)), np.zeros((count, count, draws))
+        along = np.zeros((count, fixed, 1, draws))  # Q'D
+        before = np.zeros((size, size, 1, draws))  # W'D + D'W + D'MD
         space = np.zeros((size, size + 1, ORIGINS_PER_BAND, draws))
         for step in self._steps:
-            known = np.empty((count, step.crossing.shape[1], draws))
-            known[:, :width] = crossed
-            for path, changed in zip(paths, known[:, width:], strict=True):
+            origins, width = step.to_w.shape[1], step.to_q.shape[1]
+            terms = np.empty((count, step.to_w.shape[2], draws))
+            known, squares = terms[:, :width], terms[:, width:]
+            known[:, :fixed] = along[:, :, -1]
+            for path, changed in zip(paths, known[:, fixed:], strict=True):
                 changed[...] = path[step.periods]
-            products = (step.crossing @ known).reshape(count, width + 1, -1, draws)
-            crossed, along = products[:, :-1, -1], products[:, :fixed]
-            entering = known[:, width:][:, step.entering]
-            moments, real = space[:, :, : products.shape[2]], self._moments[:, :, step.places]
+            entering = known[:, fixed:][:, step.entering]
+            along = (step.to_q @ known).reshape(count, fixed, origins, draws)
+            moments, real = space[:, :, :origins], self._moments[:, :, step.places]
             for i, (row, b) in enumerate(zip(moments, firsts, strict=True)):
-                if is_moved[i]:
-                    np.add(real[i, i:], products[b, fixed + i :], out=row[i:])
-                    row[-1] += self._reach[i] * paths[b][step.targets]
-                    own = step.squares(entering[b], entering[b:], squared[b, b:])
-                    squared[b, b:] = own[:, -1]
-                    own -= np.einsum("kod,bkod->bod", along[b], along[b:])
-                    row[later[i]] += own
+                if is_moved := fixed + i in moves:
+                    np.matmul(step.to_w[i:, :, :width], known[b], out=row[i:])  # D'W
+                    np.multiply(entering[b], entering[b:], out=squares[b:])
+                    row[later[i]] += step.to_w[i] @ terms[b:]  # W'D + D'MD
                 else:
-                    row[i:] = real[i, i:]
-                row[later[i]] += products[b:, fixed + i]
+                    row[i:] = 0
+                    row[later[i]] += step.to_w[i, :, :width] @ known[b:]
+                row[i:-1] += before[i, i:]
+                before[i, i:] = row[i:-1, -1:]
+                row[i:] += real[i, i:]
+                if is_moved:
+                    row[later[i]] -= np.einsum("kod,bkod->bod", along[b], along[b:])
+                    row[-1] += self._reach[i] * paths[b][step.targets]
             yield step.places, Refitted(moments, self._regressors)
 
 
 @dataclass(frozen=True)
 class _Step:
-    """From the sums of the origin before a band to those of each origin in it."""
+    """A band's matrices, which multiply a move's terms.
+
+    Those are its Q'D at the origin before, and its values in ``periods``. ``to_w`` also takes its
+    products with another move, where rows are ``entering``.
+    """
 
     places: slice
     targets: Places
     periods: Places  # Where any column has changed.
-    crossing: Floats  # From the sums before, and the moves in those periods.
     entering: Places  # Among those, where a row has entered or left.
-    adding: Floats  # From a sum before, and its terms in those periods.
+    to_q: Floats  # (Z's columns × origins, terms)
+    to_w: Floats  # (the later columns and the surprise, origins, terms): what each sum gains.
 
     @classmethod
-    def of(cls, band: Band, change: Floats, back: Floats, targets: Ints) -> "_Step":
-        own, before = change[band.places].mT, back[max(band.places.start - 1, 0)].T
-        crossing = np.concatenate([own @ before, own @ band.steps], axis=-1)
-        entering = band.entering.any(axis=0)
+    def of(cls, band: Band, change: Floats, on_q: Floats, targets: Ints) -> "_Step":
+        """``on_q`` is each origin's coefficients of the columns on its Q."""
+        own, before = change[band.places].mT, on_q[max(band.places.start - 1, 0)].T
+        matrices = np.concatenate([own @ before, own @ band.steps], axis=-1).transpose(1, 0, 2)
+        to_q, to_w = np.split(matrices, [before.shape[1]])
+        entering = np.flatnonzero(band.entering.any(axis=0))
+        adding = np.broadcast_to(band.entering[:, entering], (*to_w.shape[:2], len(entering)))
         return cls(
             band.places,
             as_run(targets[band.places]),
             as_run(band.periods),
-            crossing.transpose(1, 0, 2).reshape(-1, crossing.shape[-1]),
-            as_run(np.flatnonzero(entering)),
-            np.column_stack([np.ones(len(own)), band.entering[:, entering]]),
+            as_run(entering),
+            to_q.reshape(len(to_q) * len(own), matrices.shape[-1]),
+            np.concatenate([to_w, adding], axis=-1),
         )
-
-    def squares(self, one: Floats, others: Floats, before: Floats) -> Floats:
-        """D'MD of one move with others, as (others, origins, draws)."""
-        terms = np.empty((len(others), 1 + len(one), one.shape[-1]))
-        terms[:, 0] = before
-        np.multiply(one, others, out=terms[:, 1:])
-        return self.adding @ terms
