@@ -30,6 +30,11 @@ def load(file: str, text: str, name: str) -> Callable[..., Any]:
     return function  # type: ignore[no-any-return]
 
 
+def has_run() -> bool:
+    """In this process."""
+    return _module.cache_info().misses > 0
+
+
 @cache
 def _module(file: str, text: str) -> ModuleType:
     module = ModuleType(f"_rtdsm_model_{sha256(text.encode())[:12]}")

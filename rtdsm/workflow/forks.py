@@ -1,9 +1,11 @@
-"""Starting each job as a fork of one process that has done the imports.
+"""Running jobs in forks of one process that has done the imports.
 
 Snakemake runs a job's script in a new Python, whose imports take longer than most jobs' work. A
-fork runs the same script, in a process of its own. Plain Snakemake and clusters do without it.
+fork runs the same script, and then the next job's, with the memory and the random variates that it
+already has. Plain Snakemake and clusters do without it.
 """
 
+import gc
 import multiprocessing
 import os
 import runpy
@@ -54,37 +56,76 @@ def forking(log: Path | None) -> Iterator[None]:
     """``log`` takes the jobs' standard error. Snakemake has no hook for how a script starts."""
     from snakemake.script import PythonScript
 
-    usual = PythonScript.execute_script
+    usual, idle = PythonScript.execute_script, list[_Worker]()
 
     def execute(script: Any, fname: str, edit: bool = False) -> None:
         elsewhere = script.conda_env or script.container_img or script.env_modules
-        if not _FORKS or elsewhere or not _ran_in_fork(fname, log):
+        if not _FORKS or elsewhere or not (worker := _free_worker(idle, log)):
             usual(script, fname, edit)
+        elif worker.survives(fname):
+            idle.append(worker)
+        elif status := worker.end():
+            raise subprocess.CalledProcessError(status, fname)
 
     PythonScript.execute_script = execute
     try:
         yield
     finally:
         PythonScript.execute_script = usual
+        for worker in idle:
+            worker.end()
 
 
-def _ran_in_fork(script: str, log: Path | None) -> bool:
-    process = multiprocessing.get_context("forkserver").Process(target=_run, args=(script, log))
-    try:
-        with _POLLING:
-            process.start()
-    except (OSError, EOFError):  # As where the server cannot make its socket.
+class _Worker:
+    """A fork. It ends with a job that fails, and when its pipe closes, as if rtdsm is killed."""
+
+    def __init__(self, log: Path | None) -> None:
+        self._pipe, theirs = multiprocessing.Pipe()
+        context = multiprocessing.get_context("forkserver")
+        self._process = context.Process(target=_serve, args=(theirs, log))
+        with _POLLING, theirs:
+            self._process.start()
+
+    def survives(self, script: str) -> bool:
+        """Run the script, and say whether another can follow."""
+        with suppress(OSError, EOFError):
+            self._pipe.send(script)
+            # What a job has started may hold the pipe open after the job has died.
+            ready = connection.wait([self._pipe, self._process.sentinel])
+            return self._pipe in ready and bool(self._pipe.recv())
         return False
-    connection.wait([process.sentinel])
-    with _POLLING:
-        process.join()
-    if process.exitcode:
-        raise subprocess.CalledProcessError(process.exitcode, script)
-    return True
+
+    def end(self) -> int | None:
+        """Its exit status."""
+        self._pipe.close()
+        connection.wait([self._process.sentinel])
+        with _POLLING:
+            self._process.join()
+        return self._process.exitcode
 
 
-def _run(script: str, log: Path | None) -> None:
+def _free_worker(idle: list[_Worker], log: Path | None) -> _Worker | None:
+    with suppress(IndexError):
+        return idle.pop()
+    with suppress(OSError, EOFError):  # As where the server cannot make its socket.
+        return _Worker(log)
+    return None
+
+
+def _serve(pipe: connection.Connection, log: Path | None) -> None:
+    from rtdsm.forecasters import user_code
+
     if log:
         with log.open("ab") as file:
             os.dup2(file.fileno(), 2)
-    runpy.run_path(script, run_name="__main__")
+    while True:
+        try:
+            script = pipe.recv()
+        except (EOFError, KeyboardInterrupt):
+            return
+        runpy.run_path(script, run_name="__main__")
+        if user_code.has_run():  # Whatever it did to the process must not reach another job.
+            return
+        with suppress(OSError):
+            pipe.send(True)
+        gc.collect()
