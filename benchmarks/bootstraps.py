@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 from arch.bootstrap import SPA
-from placebo import FORECASTS, forecasts
+from placebo import SEEDS, compare, forecasts
 from timing import best, one_thread, report
 
 import rtdsm
@@ -17,16 +17,15 @@ def main() -> None:
     for horizon in (1, 4):
         made = forecasts(horizon)
         for test in ("finite_sample_bootstrap", "revision_bootstrap"):
-            compare = partial(rtdsm.compare, made, "small", "large", only=test)
-            assert compare().tidy()["n"].item() == FORECASTS
+            run = partial(compare, made, test, DRAWS)
             draw = partial(np.random.default_rng(0).standard_normal, (DRAWS, OBSERVATIONS))
-            ours, variates = best(partial(compare, draws=DRAWS), draw)
+            ours, variates = best(run, draw)
             report(f"{test}, horizon {horizon}, times its variates", ours / variates, at_most=4)
 
     errors = np.random.default_rng(0).standard_normal((31, 200))
     models = {str(index): values for index, values in enumerate(errors[1:])}
     ours, theirs = best(
-        lambda: rtdsm.joint_test(np.zeros(200), errors[0], models, draws=DRAWS),
+        lambda: rtdsm.joint_test(np.zeros(200), errors[0], models, draws=DRAWS, seed=next(SEEDS)),
         lambda: SPA(errors[0] ** 2, errors[1:].T ** 2, 2, DRAWS, studentize=False).compute(),
         repeats=3,
     )

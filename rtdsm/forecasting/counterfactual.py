@@ -24,7 +24,7 @@ from rtdsm.vintages.calendar import Floats, Ints
 # By variable, (periods, draws) from the calendar's first period to the last target.
 Moves: TypeAlias = Mapping[str, Floats]
 
-_CELLS_PER_BLOCK = 2**20
+_CELLS_PER_BLOCK = 2**19
 _FEWEST_DRAWS = 16
 _FEWEST_REVISIONS = 8
 

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from rtdsm.inference import streams
 from rtdsm.inference.result import Draws, Floats, Ints
 
 BlockScheme: TypeAlias = Literal["iid", "moving", "circular", "stationary"]
@@ -24,6 +25,9 @@ class Blocks:
 
     def indices(self, n: int, draws: Draws, at_most: int | None = None) -> Iterator[Ints]:
         """Resampled positions, (some draws, n) at a time. The draws do not depend on how many."""
+        return streams.kept(self._indices, n, draws, at_most)
+
+    def _indices(self, n: int, draws: Draws, at_most: int | None) -> Iterator[Ints]:
         generator = draws.generator()
         length = 1 if self.scheme == "iid" else min(self.length, n)
         for size in draws.blocks(at_most or max(_CELLS_PER_BLOCK // n, 1)):

@@ -148,17 +148,25 @@ class SharedDesign(Design):
         return 0 if self.recent is None else int(self.recent.shape[-2])
 
 
-def cholesky(moments: Floats) -> Floats:
-    """In place, on the upper half alone. Columns beyond the square are solved by the factor.
+def eliminate(moments: Floats) -> Floats:
+    """Gauss's elimination in place, on the upper half alone, and on any columns beyond the square.
 
-    A column that a draw leaves without variation gets zeros.
+    Returns the pivots' reciprocals, with zero for a column that a draw leaves without variation.
     """
+    reciprocals = np.empty((len(moments), *moments.shape[2:]))
     for i in range(len(moments)):
         row, rounding = moments[i, i:], _UNVARYING * np.abs(moments[i, i])
         if i:
-            row -= np.einsum("j...,jk...->k...", moments[:i, i], moments[:i, i:])
+            row -= np.einsum("j...,jk...->k...", moments[:i, i] * reciprocals[:i], moments[:i, i:])
         varies = row[0] > rounding
-        row *= 1 / np.sqrt(row[0] if varies.all() else np.where(varies, row[0], np.inf))
+        reciprocals[i] = 1 / (row[0] if varies.all() else np.where(varies, row[0], np.inf))
+    return reciprocals
+
+
+def cholesky(moments: Floats) -> Floats:
+    """As ``eliminate``, but it leaves and returns the factor R."""
+    for i, scale in enumerate(np.sqrt(eliminate(moments))):
+        moments[i, i:] *= scale
     return moments
 
 

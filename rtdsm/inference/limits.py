@@ -6,10 +6,12 @@ function of Brownian motion W, and λ the nuisance eigenvalues over σ²:
     Γ₁ = Σ λ ∫ X dW     Γ₂ = Σ λ ∫ X² ds     Γ₃ = Σ λ² ∫ X² ds,     s from 1 to 1 + π
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from rtdsm.inference import streams
 from rtdsm.inference.realtime import Scheme
 from rtdsm.inference.result import Draws, Floats
 
@@ -27,16 +29,23 @@ class Limits:
 
 def simulate_limits(scheme: Scheme, pi: float, eigenvalues: Floats, draws: Draws) -> Limits:
     """``eigenvalues`` has one per extra regressor: ones, for homoskedastic one-step errors."""
-    integrate = {"recursive": _recursive, "rolling": _rolling, "fixed": _fixed}[scheme]
-    generator, extra = draws.generator(), len(eigenvalues)
-    per_path = _STEPS * (2 + int(pi) * (scheme == "rolling"))
-    parts = []
-    for size in draws.blocks(max(_CELLS_PER_BLOCK // (extra * per_path), 1)):
-        cross, square = (one.reshape(size, extra) for one in integrate(generator, size * extra, pi))
-        parts.append([cross @ eigenvalues, square @ eigenvalues, square @ eigenvalues**2])
+    blocks = streams.kept(_integrals, 2 * len(eigenvalues), draws, scheme, pi)
+    parts = [
+        [cross @ eigenvalues, square @ eigenvalues, square @ eigenvalues**2]
+        for cross, square in blocks
+    ]
     gamma1, gamma2, gamma3 = np.concatenate(parts, axis=-1)
     root = np.sqrt(gamma3)
     return Limits(2 * gamma1 - gamma2, (gamma1 - gamma2 / 2) / root, gamma1, gamma1 / root)
+
+
+def _integrals(width: int, draws: Draws, scheme: Scheme, pi: float) -> Iterator[Floats]:
+    """Blocks of ∫ X dW and ∫ X² ds, as (2, draws, extra regressors)."""
+    integrate = {"recursive": _recursive, "rolling": _rolling, "fixed": _fixed}[scheme]
+    generator, extra = draws.generator(), width // 2
+    per_path = _STEPS * (2 + int(pi) * (scheme == "rolling"))
+    for size in draws.blocks(max(_CELLS_PER_BLOCK // (extra * per_path), 1)):
+        yield np.reshape(integrate(generator, size * extra, pi), (2, size, extra))
 
 
 def _trapezium(path: Floats, step: float) -> Floats:

@@ -7,7 +7,6 @@ Arrays run over consecutive periods, and draws are (periods, draws).
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from rtdsm.inference.result import Draws, Flags, Floats, Ints, NotApplicableErro
 MOST_LAGS = 6
 _EXACT = 1e-6  # Residuals below this share of a series' variation are rounding.
 _NEARLY = 0.03
-_CELLS_PER_BLOCK = 2**19
+_CELLS_PER_BLOCK = 2**21
 
 
 @dataclass(frozen=True)
@@ -123,22 +122,15 @@ def not_explosive(own: Floats) -> Floats:
 
 def signs(periods: int, first: int, draws: Draws) -> Iterator[Floats]:
     """Blocks of ±1 for the periods from ``first``. The draws do not depend on the blocks' size."""
-    make = _kept_signs if streams.is_kept(periods, draws) else _signs
-    return iter(make(periods, first, draws))
+    return streams.kept(_signs, periods, draws, first)
 
 
-def _signs(periods: int, first: int, draws: Draws) -> Iterator[Floats]:
+def _signs(periods: int, draws: Draws, first: int) -> Iterator[Floats]:
     generator = draws.generator()
     for size in draws.blocks(max(_CELLS_PER_BLOCK // periods, 1)):
         block = np.ones((periods, size))
         block[first:] -= 2 * (generator.random((size, periods - first), np.float32) < 0.5).T
         yield block
-
-
-@lru_cache(maxsize=1)
-def _kept_signs(periods: int, first: int, draws: Draws) -> list[Floats]:
-    """Horizons and models share them."""
-    return list(_signs(periods, first, draws))
 
 
 def _order_by_aic(y: Floats, design: Floats, lag_of: Ints) -> int:

@@ -11,14 +11,14 @@ is made from, less what Z predicts of it. A Cholesky factor then gives the forec
 set of regressors. Small matrices are entry first: (k, k + 1, origins, draws).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rtdsm.inference.bands import Band, bands
 from rtdsm.inference.columns import Columns, Places, as_run
-from rtdsm.inference.least_squares import cholesky
+from rtdsm.inference.least_squares import cholesky, eliminate
 from rtdsm.inference.result import Floats, Ints
 
 ORIGINS_PER_BAND = 8
@@ -33,8 +33,9 @@ class Refitted:
 
     def forecasts(self) -> Floats:
         """(origins, draws)"""
-        r = cholesky(self.moments[: self.regressors])
-        return np.asarray(np.einsum("j...,j...->...", r[:, -2], r[:, -1]) - self.moments[-1, -1])
+        u = self.moments[: self.regressors]
+        added = np.einsum("j...,j...,j...->...", eliminate(u), u[:, -2], u[:, -1])
+        return np.asarray(added - self.moments[-1, -1])
 
     def candidates(self) -> tuple[Floats, Floats]:
         """R of the moments, and the forecasts as each regressor after Z is taken in."""
@@ -67,73 +68,72 @@ class Refit:
         surprises = -projections.mT @ half
         surprises[:, : self._regressors, 0] += now[:, fixed:]
         moments = np.concatenate([left.mT @ left, surprises], axis=-1)
-        self._moments = moments.transpose(1, 2, 0)[..., None].copy()
         # The columns times ``change`` are Q, W, and the weights of a move in its own surprise.
         change = np.tile(np.eye(fixed + size, fixed + size + 1), (len(r), 1, 1))
         change[:, :fixed] = np.concatenate([inverse, -inverse @ projections, -inverse @ half], -1)
-        banded = bands(columns, origins, ORIGINS_PER_BAND)
-        self._steps = [_Step.of(band, change, r[:, :fixed], targets) for band in banded]
+        self._steps = []
+        for band in bands(columns, origins, ORIGINS_PER_BAND):
+            gains = moments[band.places].copy()
+            if start := band.places.start:
+                gains[..., :-1] -= moments[start - 1, :, :-1]
+            self._steps.append(_Step.of(band, change, r[:, :fixed], gains, targets))
 
     def __call__(self, moves: Mapping[int, Floats]) -> Iterator[tuple[slice, Refitted]]:
         """``moves`` are (periods, draws), by column. Each band overwrites the one before it."""
-        fixed, size = self._fixed, len(self._moments)
+        fixed, size = self._fixed, len(self._reach)
         moved = np.array(sorted(moves)) - fixed
         paths = [moves[fixed + column] for column in moved]
-        count, draws = len(moved), paths[0].shape[1]
+        draws = paths[0].shape[1]
         # Row i of the upper half meets the moves from firsts[i] on, in the columns later[i].
         firsts = np.searchsorted(moved, np.arange(size)).tolist()
         later = [as_run(moved[first:]) for first in firsts]
-        along = np.zeros((count, fixed, 1, draws))  # Q'D
-        before = np.zeros((size, size, 1, draws))  # W'D + D'W + D'MD
-        space = np.zeros((size, size + 1, ORIGINS_PER_BAND, draws))
+        # Each row has its moments, its surprise, and then its Q'D.
+        space = np.zeros((size, size + 1 + fixed, 0, draws))
+        before = np.zeros((size, size + 1 + fixed, draws))
         for step in self._steps:
-            origins, width = step.to_w.shape[1], step.to_q.shape[1]
-            terms = np.empty((count, step.to_w.shape[2], draws))
-            known, squares = terms[:, :width], terms[:, width:]
-            known[:, :fixed] = along[:, :, -1]
-            for path, changed in zip(paths, known[:, fixed:], strict=True):
-                changed[...] = path[step.periods]
-            entering = known[:, fixed:][:, step.entering]
-            along = (step.to_q @ known).reshape(count, fixed, origins, draws)
-            moments, real = space[:, :, :origins], self._moments[:, :, step.places]
-            for i, (row, b) in enumerate(zip(moments, firsts, strict=True)):
+            if space.shape[2] != (origins := step.to_w.shape[1]):
+                space = np.zeros((size, size + 1 + fixed, origins, draws))
+            moments, along = space[:, : size + 1], space[:, size + 1 :]
+            terms, width = step.terms(before[later[0], size + 1 :], paths), step.width
+            entering, squares = terms[:, 1 + fixed : width][:, step.entering], terms[:, width:]
+            for i in reversed(range(size)):  # A row needs the Q'D of those after it.
+                row, b, out = moments[i], firsts[i], space[i, i:].reshape(-1, draws)
                 if is_moved := fixed + i in moves:
-                    np.matmul(step.to_w[i:, :, :width], known[b], out=row[i:])  # D'W
+                    np.matmul(step.to_row[i], terms[b, :width], out=out)  # W'W + D'W, and Q'D
                     np.multiply(entering[b], entering[b:], out=squares[b:])
-                    row[later[i]] += step.to_w[i] @ terms[b:]  # W'D + D'MD
+                    row[later[i]] += step.to_w[i] @ terms[b:, 1:]  # W'D + D'MD
                 else:
-                    row[i:] = 0
-                    row[later[i]] += step.to_w[i, :, :width] @ known[b:]
-                row[i:-1] += before[i, i:]
-                before[i, i:] = row[i:-1, -1:]
-                row[i:] += real[i, i:]
+                    own = slice(len(row[i:]) * origins)
+                    out[own] = step.to_row[i][own, :1]  # W'W
+                    row[later[i]] += step.to_w[i, :, : width - 1] @ terms[b:, 1:width]  # W'D
+                row[i:-1] += before[i, i:size, None]
+                before[i, i:] = space[i, i:, -1]
                 if is_moved:
-                    row[later[i]] -= np.einsum("kod,bkod->bod", along[b], along[b:])
+                    row[later[i]] -= np.einsum("kod,bkod->bod", along[i], along[later[i]])
                     row[-1] += self._reach[i] * paths[b][step.targets]
             yield step.places, Refitted(moments, self._regressors)
 
 
 @dataclass(frozen=True)
 class _Step:
-    """A band's matrices, which multiply a move's terms.
-
-    Those are its Q'D at the origin before, and its values in ``periods``. ``to_w`` also takes its
-    products with another move, where rows are ``entering``.
-    """
+    """A band's matrices. They multiply a move's ``terms``, and give what each sum gains."""
 
     places: slice
     targets: Places
     periods: Places  # Where any column has changed.
     entering: Places  # Among those, where a row has entered or left.
-    to_q: Floats  # (Z's columns × origins, terms)
-    to_w: Floats  # (the later columns and the surprise, origins, terms): what each sum gains.
+    to_row: Sequence[Floats]  # For each row: (its entries × origins, the first ``width`` terms)
+    to_w: Floats  # (W's columns, origins, the terms after the first)
 
     @classmethod
-    def of(cls, band: Band, change: Floats, on_q: Floats, targets: Ints) -> "_Step":
+    def of(cls, band: Band, change: Floats, on_q: Floats, gains: Floats, targets: Ints) -> "_Step":
         """``on_q`` is each origin's coefficients of the columns on its Q."""
         own, before = change[band.places].mT, on_q[max(band.places.start - 1, 0)].T
         matrices = np.concatenate([own @ before, own @ band.steps], axis=-1).transpose(1, 0, 2)
         to_q, to_w = np.split(matrices, [before.shape[1]])
+        to_rows = np.zeros((len(to_w) - 1, len(matrices), len(own), 1 + matrices.shape[-1]))
+        to_rows[:, : len(to_w), :, 0] = gains.transpose(1, 2, 0)
+        to_rows[..., 1:] = np.concatenate([to_w, to_q])
         entering = np.flatnonzero(band.entering.any(axis=0))
         adding = np.broadcast_to(band.entering[:, entering], (*to_w.shape[:2], len(entering)))
         return cls(
@@ -141,6 +141,22 @@ class _Step:
             as_run(targets[band.places]),
             as_run(band.periods),
             as_run(entering),
-            to_q.reshape(len(to_q) * len(own), matrices.shape[-1]),
-            np.concatenate([to_w, adding], axis=-1),
+            [np.concatenate(row[i:]) for i, row in enumerate(to_rows)],
+            np.concatenate([to_w[:-1], adding[:-1]], axis=-1),
         )
+
+    @property
+    def width(self) -> int:
+        return int(self.to_row[0].shape[1])
+
+    def terms(self, along: Floats, paths: Sequence[Floats]) -> Floats:
+        """For each move: 1, its Q'D at the origin before, and its values in ``periods``.
+
+        Then comes room for its products with another move, where rows are ``entering``.
+        """
+        count, fixed, draws = along.shape
+        terms = np.empty((count, 1 + self.to_w.shape[2], draws))
+        terms[:, 0], terms[:, 1 : 1 + fixed] = 1, along
+        for path, changed in zip(paths, terms[:, 1 + fixed : self.width], strict=True):
+            changed[...] = path[self.periods]
+        return terms

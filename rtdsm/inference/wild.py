@@ -6,7 +6,6 @@ A block of draws is then one matrix product for each band of forecasts, and noth
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -73,7 +72,7 @@ def wild_bootstrap(
     ]
     totals = np.empty((*batch, 3, draws.count))
     done = 0
-    for eta in (_kept_variates if streams.is_kept(periods, draws) else _variates)(periods, draws):
+    for eta in streams.kept(_variates, periods, draws):
         size = eta.shape[1]
         for index in np.ndindex(batch):
             d, loss = (_squared_errors(products, index, eta) for products in both)
@@ -130,9 +129,3 @@ def _squared_errors(products: Sequence[_Product], index: tuple[int, ...], eta: F
 def _variates(periods: int, draws: Draws) -> Iterator[Floats]:
     """Blocks of η, as (periods, draws)."""
     return (block.T.copy() for block in streams.normals(periods, draws, _DRAWS_PER_BLOCK))
-
-
-@lru_cache(maxsize=1)
-def _kept_variates(periods: int, draws: Draws) -> list[Floats]:
-    """A pair's bootstraps and releases share them."""
-    return list(_variates(periods, draws))
