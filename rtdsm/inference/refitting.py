@@ -97,14 +97,14 @@ class Refit:
             terms, width = step.terms(before[later[0], size + 1 :], paths), step.width
             entering, squares = terms[:, 1 + fixed : width][:, step.entering], terms[:, width:]
             for i in reversed(range(size)):  # A row needs the Q'D of those after it.
-                row, b, out = moments[i], firsts[i], space[i, i:].reshape(-1, draws)
+                row, b = moments[i], firsts[i]
                 if is_moved := fixed + i in moves:
-                    np.matmul(step.to_row[i], terms[b, :width], out=out)  # W'W + D'W, and Q'D
+                    out = space[i, i:].reshape(-1, draws)
+                    np.matmul(step.to_row(i), terms[b, :width], out=out)  # W'W + D'W, and Q'D
                     np.multiply(entering[b], entering[b:], out=squares[b:])
                     row[later[i]] += step.to_w[i] @ terms[b:, 1:]  # W'D + D'MD
                 else:
-                    own = slice(len(row[i:]) * origins)
-                    out[own] = step.to_row[i][own, :1]  # W'W
+                    row[i:] = step.gains[i, i:, :, None]  # W'W
                     row[later[i]] += step.to_w[i, :, : width - 1] @ terms[b:, 1:width]  # W'D
                 row[i:-1] += before[i, i:size, None]
                 before[i, i:] = space[i, i:, -1]
@@ -122,7 +122,8 @@ class _Step:
     targets: Places
     periods: Places  # Where any column has changed.
     entering: Places  # Among those, where a row has entered or left.
-    to_row: Sequence[Floats]  # For each row: (its entries × origins, the first ``width`` terms)
+    gains: Floats  # (k, k + 1, origins): of the real moments, and the real surprises themselves.
+    to_any_row: Floats  # (a row's entries, origins, the first ``width`` terms)
     to_w: Floats  # (W's columns, origins, the terms after the first)
 
     @classmethod
@@ -131,9 +132,6 @@ class _Step:
         own, before = change[band.places].mT, on_q[max(band.places.start - 1, 0)].T
         matrices = np.concatenate([own @ before, own @ band.steps], axis=-1).transpose(1, 0, 2)
         to_q, to_w = np.split(matrices, [before.shape[1]])
-        to_rows = np.zeros((len(to_w) - 1, len(matrices), len(own), 1 + matrices.shape[-1]))
-        to_rows[:, : len(to_w), :, 0] = gains.transpose(1, 2, 0)
-        to_rows[..., 1:] = np.concatenate([to_w, to_q])
         entering = np.flatnonzero(band.entering.any(axis=0))
         adding = np.broadcast_to(band.entering[:, entering], (*to_w.shape[:2], len(entering)))
         return cls(
@@ -141,13 +139,19 @@ class _Step:
             as_run(targets[band.places]),
             as_run(band.periods),
             as_run(entering),
-            [np.concatenate(row[i:]) for i, row in enumerate(to_rows)],
+            gains.transpose(1, 2, 0),
+            np.pad(np.concatenate([to_w, to_q]), [(0, 0), (0, 0), (1, 0)]),
             np.concatenate([to_w[:-1], adding[:-1]], axis=-1),
         )
 
     @property
     def width(self) -> int:
-        return int(self.to_row[0].shape[1])
+        return int(self.to_any_row.shape[2])
+
+    def to_row(self, i: int) -> Floats:
+        """Rows differ only in what multiplies the 1. So they share a matrix, and take turns."""
+        self.to_any_row[i : len(self.gains) + 1, :, 0] = self.gains[i, i:]
+        return self.to_any_row[i:].reshape(-1, self.width)
 
     def terms(self, along: Floats, paths: Sequence[Floats]) -> Floats:
         """For each move: 1, its Q'D at the origin before, and its values in ``periods``.

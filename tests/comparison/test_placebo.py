@@ -182,6 +182,7 @@ def test_the_draws_do_not_depend_on_their_blocks_or_on_being_kept(monkeypatch):
     whole = rows(forecasts(), "ar", "with_z", only="placebo", **settings)
     monkeypatch.setattr(made_up, "_CELLS_PER_BLOCK", 90 * 7)
     monkeypatch.setattr(placebo, "_MOST_CELLS_KEPT", 0)
+    monkeypatch.setattr("rtdsm.inference.streams._MOST_CELLS", 0)
     pd.testing.assert_frame_equal(
         rows(forecasts(), "ar", "with_z", only="placebo", **settings), whole
     )

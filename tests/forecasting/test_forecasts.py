@@ -109,6 +109,17 @@ def test_target_vintage_is_real_time_at_one_step_only():
     assert ((both["look_ahead_y"] != "") == (both["horizon"] == 4)).all()
 
 
+def test_one_models_borrowing_does_not_reach_another_model_or_horizon():
+    data, only_x = short(economy(), "x", "2005Q1"), {"regressors": {"y": 1, "x": 1}}
+    models = MODELS | {"same_variables": only_x}
+    together = forecasts(data, models=models, horizons=[1, 2], short_vintage="borrow_next").tidy()
+    for (name, horizon), found in together.groupby(["model", "horizon"]):
+        keys = {"models": {name: models[name]}, "horizons": int(horizon)}
+        alone = forecasts(data, **keys, short_vintage="borrow_next").tidy()
+        for column in ("forecast", "look_ahead"):
+            assert found[column].tolist() == alone[column].tolist()
+
+
 def test_a_short_vintage_is_skipped_or_borrowed_and_pairs_share_their_dates():
     data = short(economy(), "x", "2005Q1")
     skipping, borrowing = (forecasts(data, short_vintage=rule) for rule in ("skip", "borrow_next"))
