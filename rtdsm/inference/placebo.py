@@ -18,7 +18,7 @@ from rtdsm.inference.result import Draws, Flags, Floats, Ints, NotApplicableErro
 MOST_LAGS = 6
 _EXACT = 1e-6  # Residuals below this share of a series' variation are rounding.
 _NEARLY = 0.03
-_CELLS_PER_BLOCK = 2**21
+_CELLS_PER_BLOCK, _MOST_DRAWS_PER_BLOCK = 2**21, 2048
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def signs(periods: int, first: int, draws: Draws) -> Iterator[Floats]:
 
 def _signs(periods: int, draws: Draws, first: int) -> Iterator[Floats]:
     generator = draws.generator()
-    for size in draws.blocks(max(_CELLS_PER_BLOCK // periods, 1)):
+    for size in draws.blocks(min(max(_CELLS_PER_BLOCK // periods, 1), _MOST_DRAWS_PER_BLOCK)):
         block = np.ones((periods, size))
         block[first:] -= 2 * (generator.random((size, periods - first), np.float32) < 0.5).T
         yield block
