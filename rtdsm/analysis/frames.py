@@ -4,21 +4,24 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import get_type_hints
 
+import numpy as np
 import pandas as pd
 
 from rtdsm.study.schema import Study
 
-_TYPES = {str: "str", int: "Int64", float: "float64", bool: "bool"}
+_TYPES = {str: "str", int: "Int64"}  # Numbers and flags are numpy's, which are quicker to make.
 
 
 def table(kind: type, rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
     """``kind`` is the rows' TypedDict, which gives the columns their order and types."""
-    rows, columns = list(rows), {}
+    rows, columns = list(rows), dict[str, object]()
     for column, holds in _columns(kind).items():
         cells = [row.get(column) for row in rows]
         if holds is str:
             cells = ["" if cell is None else str(cell) for cell in cells]
-        columns[column] = pd.Series(cells, dtype=_TYPES[holds])
+        columns[column] = (
+            pd.Series(cells, dtype=_TYPES[holds]) if holds in _TYPES else np.array(cells, holds)
+        )
     return pd.DataFrame(columns, copy=False)
 
 
