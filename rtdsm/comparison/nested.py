@@ -1,6 +1,6 @@
 """The bootstraps and simulated limits for nested models, on one case."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -20,10 +20,14 @@ from rtdsm.inference.result import (
     against_draws,
     noted,
 )
-from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstrap
+from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstraps
 
 FIXED_REGRESSOR = "fixed-regressor wild bootstrap"
 OWN_TEST = "This is rtdsm's own test: it has simulation evidence and no proof."
+_ON_REVISIONS = {
+    "scaled_revision_bootstrap": "wild bootstrap whose revisions follow its shocks",
+    "revision_bootstrap": "wild bootstrap that keeps each observed revision",
+}
 
 
 def revision_bootstrap(case: Case) -> Iterator[TestResult]:
@@ -31,39 +35,21 @@ def revision_bootstrap(case: Case) -> Iterator[TestResult]:
     plain = nested.no_predictability(smaller, larger, case.pair.horizon)
     revisions = np.nan_to_num(case.actual - case.final.y)[case.scored]
     scaled = nested.with_scaled_revisions(plain, revisions, larger.residuals[case.targets])
-    for test, null, source in [
-        ("scaled_revision_bootstrap", scaled, "wild bootstrap whose revisions follow its shocks"),
-        ("revision_bootstrap", plain, "wild bootstrap that keeps each observed revision"),
-    ]:
-        if not any(map(case.pair.settings.wants, (test, f"{test}_t"))):
-            continue
-        simulated = _draw(case, case.real_time_replays, null)
-        for result in _both(case, test, simulated, NO_PREDICTABILITY, source):
+    nulls = _wanted(case, scaled_revision_bootstrap=scaled, revision_bootstrap=plain)
+    for test, simulated in draw(case, case.real_time_replays, nulls).items():
+        for result in _both(case, test, simulated, NO_PREDICTABILITY, _ON_REVISIONS[test]):
             yield noted(result, OWN_TEST)
 
 
 def no_predictability_bootstrap(case: Case) -> Iterator[TestResult]:
-    simulated = draw_on_final(
-        case, "none", lambda: nested.no_predictability(*_fits(case), case.pair.horizon)
-    )
-    yield from _both(
-        case, "no_predictability_bootstrap", simulated, NO_PREDICTABILITY, FIXED_REGRESSOR
-    )
+    test = "no_predictability_bootstrap"
+    yield from _both(case, test, _on_final(case)[test], NO_PREDICTABILITY, FIXED_REGRESSOR)
 
 
 def finite_sample_bootstrap(case: Case) -> Iterator[TestResult]:
-    pair, (smaller, larger) = case.pair, _fits(case)
-    simulated = draw_on_final(
-        case,
-        "equal",
-        lambda: nested.equal_finite_sample(
-            smaller, larger, pair.horizon, pair.window.scheme, case.r, case.p
-        ),
-    )
+    pair, (smaller, larger), test = case.pair, _fits(case), "finite_sample_bootstrap"
     several = larger.x.shape[1] - smaller.x.shape[1] > 1
-    for result in _both(
-        case, "finite_sample_bootstrap", simulated, EQUAL_IN_SAMPLE, FIXED_REGRESSOR
-    ):
+    for result in _both(case, test, _on_final(case)[test], EQUAL_IN_SAMPLE, FIXED_REGRESSOR):
         if several:
             remark = (
                 "With several extra regressors it is proved only for homoskedastic one-step errors."
@@ -108,15 +94,31 @@ def limit_tests(case: Case) -> Iterator[TestResult]:
         yield judge(case, test, statistic, simulated, NO_PREDICTABILITY, source)
 
 
-def draw_on_final(case: Case, name: str, null: Callable[[], Disturbance]) -> Simulated:
-    return case.once(name, lambda: _draw(case, case.final_replays, null()))
+def _on_final(case: Case) -> dict[str, Simulated]:
+    """The two bootstraps of the 2015 paper, which share their shocks."""
+
+    def simulate() -> dict[str, Simulated]:
+        (smaller, larger), horizon = _fits(case), case.pair.horizon
+        none = nested.no_predictability(smaller, larger, horizon)
+        scheme = case.pair.window.scheme
+        equal = nested.equal_finite_sample(smaller, larger, horizon, scheme, case.r, case.p)
+        nulls = _wanted(case, no_predictability_bootstrap=none, finite_sample_bootstrap=equal)
+        return draw(case, case.final_replays, nulls)
+
+    return case.once("nested", simulate)
 
 
-def _draw(case: Case, replays: list[Replay], null: Disturbance) -> Simulated:
-    pair = case.pair
-    return wild_bootstrap(
-        replays[0], replays[1], case.targets, null, pair.kernel, pair.settings.draws
-    )
+def _wanted(case: Case, **nulls: Disturbance) -> dict[str, Disturbance]:
+    wants = case.pair.settings.wants
+    return {test: null for test, null in nulls.items() if wants(test) or wants(f"{test}_t")}
+
+
+def draw(
+    case: Case, replays: list[Replay], nulls: Mapping[str, Disturbance]
+) -> dict[str, Simulated]:
+    kernel, draws = case.pair.kernel, case.pair.settings.draws
+    simulated = wild_bootstraps(replays, case.targets, list(nulls.values()), kernel, draws)
+    return dict(zip(nulls, simulated, strict=True))
 
 
 def judge(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtdsm.comparison.case import Case
-from rtdsm.comparison.nested import FIXED_REGRESSOR, draw_on_final, judge
+from rtdsm.comparison.nested import FIXED_REGRESSOR, draw, judge
 from rtdsm.inference import block_bootstrap as resampling
 from rtdsm.inference.blocks import Blocks
 from rtdsm.inference.nested import no_predictability
@@ -20,6 +20,7 @@ from rtdsm.inference.result import (
     TestResult,
     noted,
 )
+from rtdsm.inference.wild import Simulated
 
 _OVERLAP = "only the regressors that the models share have predictive content"
 _SMALL_PI = 0.1
@@ -30,9 +31,13 @@ def overlap_tests(case: Case) -> Iterator[TestResult]:
     normal = _normal(case, "overlap_two_step")
     if normal.statistic is None:
         raise NotApplicableError("S_dd is not positive")
-    simulated = draw_on_final(
-        case, "overlap", lambda: no_predictability(*_shared_and_union(case), pair.horizon)
-    )
+
+    def simulate() -> dict[str, Simulated]:
+        replays = case.final_replays
+        null = no_predictability(*_shared_and_union(case), pair.horizon)
+        return draw(case, replays, {"overlap": null})
+
+    simulated = case.once("overlap", simulate)["overlap"]
     variance = pair.kernel.variance(errors.loss_differential)
     result = judge(
         case, "overlap_variance", variance, simulated.variance, _OVERLAP, FIXED_REGRESSOR

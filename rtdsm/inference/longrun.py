@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from rtdsm.inference.lag_sums import LagSums
 from rtdsm.inference.result import Floats, Ints
 
 KernelName: TypeAlias = Literal["bartlett", "parzen", "quadratic_spectral", "truncated"]
-_DATES_PER_BAND = 24
 
 
 @dataclass(frozen=True)
@@ -72,21 +72,9 @@ class Kernel:
 
     def square_sum_over(self, dates: Ints) -> Callable[[Floats], Floats]:
         """``square_sum`` of many series (dates, draws), by matrix products. Dates may skip."""
-        by_lag = np.array([1, *(2 * self.weights(dates[-1] - dates[0] + 1)), 0])
-        longest, bands = len(by_lag) - 2, []
-        for start in range(0, len(dates), _DATES_PER_BAND) if longest else ():
-            own = slice(start, start + _DATES_PER_BAND)
-            reach = slice(np.searchsorted(dates, dates[start] - longest), own.stop)
-            lags = dates[own, None] - dates[reach]
-            bands.append((own, reach, by_lag[np.clip(lags, -1, longest + 1)]))
-
-        def square_sum(x: Floats) -> Floats:
-            weighted = np.empty_like(x) if bands else x
-            for own, reach, weights in bands:
-                np.matmul(weights, x[reach], out=weighted[own])
-            return np.asarray(np.einsum("td,td->d", x, weighted))
-
-        return square_sum
+        weights = self.weights(dates[-1] - dates[0] + 1)
+        weighted = LagSums.of(np.append(1, 2 * weights), dates) if len(weights) else np.asarray
+        return lambda x: np.einsum("td,td->d", x, weighted(x))
 
 
 def count(x: Floats) -> Floats:

@@ -10,29 +10,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtdsm.inference.bands import bands
+from rtdsm.inference.columns import Places, as_run
 from rtdsm.inference.least_squares import Design
-from rtdsm.inference.result import Floats, Ints
+from rtdsm.inference.result import Floats, Ints, Member
 
 _FORECASTS_PER_BAND = 20
 
 
 @dataclass(frozen=True)
-class Stage:
-    """What δ adds to a band's errors, and the sums X'δ that the band passes on.
-
-    Those are the rows of both matrices, which multiply the sums before, and δ in ``periods``.
-    """
+class _Stage:
+    """From [the sums X'δ before, δ in ``periods``] to [a band's moves, the sums it passes on]."""
 
     places: slice
-    periods: Ints
-    on_sums: Floats  # (..., forecasts + k, k)
-    on_periods: Floats  # (..., forecasts + k, periods)
+    periods: Places
+    matrix: Floats
 
 
 @dataclass(frozen=True)
 class Replay:
     errors: Floats  # (..., forecasts)
-    stages: Sequence[Stage]
+    stages: Sequence[_Stage]
 
     @classmethod
     def of(
@@ -49,5 +46,20 @@ class Replay:
             weights = (own[..., None, :] @ steps)[..., 0, :]
             on_sums = np.concatenate([own, kept], axis=-2)
             on_periods = np.concatenate([weights, steps[..., -1, :, :]], axis=-2)
-            stages.append(Stage(band.places, band.periods[inside] - first, on_sums, on_periods))
+            matrix = np.concatenate([on_sums, on_periods], axis=-1)
+            stages.append(_Stage(band.places, as_run(band.periods[inside] - first), matrix))
         return cls(errors, stages)
+
+    def moves(self, delta: Floats, member: Member = ()) -> Floats:
+        """What δ (..., periods, draws) adds to the errors, by way of the estimates."""
+        n, first = self.errors.shape[-1], self.stages[0]
+        k = first.matrix.shape[-2] - first.places.stop
+        # A band leaves its sums in the rows after its own, until the next one has read them.
+        found = np.empty((*delta.shape[:-2], n + k, delta.shape[-1]))
+        found[..., :k, :] = 0
+        for stage in self.stages:
+            start, stop = stage.places.start, stage.places.stop
+            known = [found[..., start : start + k, :], delta[..., stage.periods, :]]
+            out = found[..., start : stop + k, :]
+            np.matmul(stage.matrix[member], np.concatenate(known, axis=-2), out=out)
+        return found[..., :n, :]

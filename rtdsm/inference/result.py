@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
+Member: TypeAlias = tuple[int, ...]  # One sample of a batch. Empty, it is the whole batch.
 Alternative: TypeAlias = Literal["two_sided", "model_better", "benchmark_better"]
 
 EQUAL_LOSS = "equal mean {} in population"

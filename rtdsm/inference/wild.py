@@ -1,21 +1,22 @@
 """The wild bootstrap with fixed regressors, for any pair of least-squares forecasts.
 
-Errors are linear in the target (``replay.py``), and an artificial target is linear in its variates.
-A block of draws is then one matrix product for each band of forecasts, and nothing is refitted.
+Errors are linear in the target (``replay.py``). A block of draws is then one matrix product for
+each band of forecasts, and nothing is refitted. Nulls that have the same v* share those products.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rtdsm.inference import streams
-from rtdsm.inference.columns import Places, as_run
+from rtdsm.inference.columns import as_run
+from rtdsm.inference.lag_sums import LagSums
 from rtdsm.inference.longrun import Kernel
 from rtdsm.inference.losses import ratio
 from rtdsm.inference.moving_average import fit_moving_average
-from rtdsm.inference.replay import Replay, Stage
-from rtdsm.inference.result import Draws, Floats, Ints
+from rtdsm.inference.replay import Replay
+from rtdsm.inference.result import Draws, Floats, Ints, Member
 
 _DRAWS_PER_BLOCK = 256
 
@@ -39,6 +40,17 @@ class Disturbance:
                 theta[index], innovations[index] = fit_moving_average(residuals[index], horizon - 1)
         return cls(shift, innovations, theta)
 
+    def noise(self) -> Callable[[Floats, Member], Floats]:
+        """From η (periods, draws) to one member's v*."""
+        if not self.theta.shape[-1]:
+            return lambda eta, member: self.innovations[member][:, None] * eta
+        by_lag = np.concatenate([np.ones_like(self.theta[..., :1]), self.theta], axis=-1)
+        return LagSums.of(by_lag, np.arange(self.shift.shape[-1]), self.innovations)
+
+    def errors_without_noise(self, replay: Replay, targets: Ints) -> Floats:
+        moves = replay.moves(self.shift[..., None])[..., 0]
+        return np.asarray(replay.errors + moves + self.passthrough * self.shift[..., targets])
+
 
 @dataclass(frozen=True)
 class Simulated:
@@ -55,75 +67,42 @@ class Simulated:
         return cls(ratio(n * difference, model_loss), difference / deviation, variance)
 
 
-def wild_bootstrap(
-    benchmark: Replay,
-    model: Replay,
+def wild_bootstraps(
+    replays: Sequence[Replay],
     targets: Ints,
-    disturbance: Disturbance,
+    nulls: Sequence[Disturbance],
     kernel: Kernel,
     draws: Draws,
-) -> Simulated:
-    """``targets`` are the forecasts' places among the periods. A batch shares its η."""
-    batch, periods = disturbance.shift.shape[:-1], disturbance.shift.shape[-1]
-    n, square_sum = len(targets), kernel.square_sum_over(targets)
-    both = [
-        [_Product.of(stage, replay.errors, targets, disturbance) for stage in replay.stages]
-        for replay in (benchmark, model)
-    ]
-    totals = np.empty((*batch, 3, draws.count))
-    done = 0
+) -> list[Simulated]:
+    """For the benchmark's and the model's ``replays``, under each null. A batch shares its η.
+
+    The nulls must have one v*. ``targets`` are the forecasts' places among the periods.
+    """
+    assert all(np.array_equal(one.innovations, nulls[0].innovations, True) for one in nulls)
+    *batch, periods = nulls[0].shift.shape
+    n, noise, square_sum = len(targets), nulls[0].noise(), kernel.square_sum_over(targets)
+    centres = np.array([[one.errors_without_noise(r, targets) for r in replays] for one in nulls])
+    passing = [np.broadcast_to(one.passthrough, (*batch, 1)) for one in nulls]
+    totals, scored, done = np.empty((len(nulls), 3, *batch, draws.count)), as_run(targets), 0
     for eta in streams.kept(_variates, periods, draws):
-        size = eta.shape[1]
-        for index in np.ndindex(batch):
-            d, loss = (_squared_errors(products, index, eta) for products in both)
-            d -= loss
-            out = totals[index][:, done : done + size]
-            out[0], out[1] = np.ones(n) @ d, np.ones(n) @ loss
-            d -= out[0] / n
-            out[2] = square_sum(d)
-        done += size
-    return Simulated.of(totals[..., 0, :], totals[..., 1, :], totals[..., 2, :] / n, n)
-
-
-@dataclass(frozen=True)
-class _Product:
-    """A stage in terms of η: from [the sums before, 1, η in ``periods``] to its errors and sums."""
-
-    places: slice
-    periods: Places
-    matrix: Floats
-
-    @classmethod
-    def of(cls, stage: Stage, errors: Floats, targets: Ints, null: Disturbance) -> "_Product":
-        targets, order = targets[stage.places], null.theta.shape[-1]
-        # δ in a period has the shocks of the ``order`` periods before it too.
-        reached = np.zeros(order + null.shift.shape[-1], dtype=bool)
-        reached[np.concatenate([stage.periods, targets])[:, None] + np.arange(order + 1)] = True
-        periods, forecasts = np.flatnonzero(reached[order:]), np.arange(len(targets))
-        on_delta = np.zeros((*stage.on_periods.shape[:-1], len(periods)))
-        on_delta[..., periods.searchsorted(stage.periods)] = stage.on_periods
-        on_delta[..., forecasts, periods.searchsorted(targets)] += null.passthrough
-        constant = on_delta @ null.shift[..., periods, None]
-        constant[..., : len(targets), 0] += errors[..., stage.places]
-        on_eta = on_delta.copy()
-        for lag in range(1, order + 1):
-            on_eta[..., :-lag] += null.theta[..., lag - 1, None, None] * on_delta[..., lag:]
-        on_eta *= null.innovations[..., None, periods]
-        matrix = np.concatenate([stage.on_sums, constant, on_eta], axis=-1)
-        return cls(stage.places, as_run(periods), matrix)
-
-
-def _squared_errors(products: Sequence[_Product], index: tuple[int, ...], eta: Floats) -> Floats:
-    """(forecasts, draws), for one member of the batch."""
-    n, k = products[-1].places.stop, products[0].matrix.shape[-2] - products[0].places.stop
-    # A band leaves its sums in the rows after its own, until the next one has read them.
-    found, ones = np.empty((n + k, eta.shape[1])), np.ones((1, eta.shape[1]))
-    found[:k] = 0
-    for product in products:
-        start, stop = product.places.start, product.places.stop
-        known = np.concatenate([found[start : start + k], ones, eta[product.periods]])
-        np.matmul(product.matrix[index], known, out=found[start : stop + k])
-    return np.square(found[:n], out=found[:n])
+        block = slice(done, done + eta.shape[1])
+        d, loss = both = np.empty((2, n, eta.shape[1]))
+        for member in np.ndindex(*batch):
+            v = noise(eta, member)
+            moves = [replay.moves(v, member) for replay in replays]
+            for total, centre, share in zip(totals, centres, passing, strict=True):
+                outcomes = v[scored] if share[member] == 1 else share[member] * v[scored]
+                for errors, move in zip(both, moves, strict=True):
+                    np.add(move, outcomes, out=errors)
+                both += centre[:, *member, :, None]
+                both *= both
+                d -= loss
+                out = total[:, *member, block]
+                out[:2] = np.ones(n) @ both
+                d -= out[0] / n
+                out[2] = square_sum(d)
+        done = block.stop
+    return [Simulated.of(difference, loss, squares / n, n) for difference, loss, squares in totals]
 
 
 def _variates(periods: int, draws: Draws) -> Iterator[Floats]:

@@ -17,7 +17,7 @@ from rtdsm.inference.overlapping import OverlapPValues
 from rtdsm.inference.realtime import Omega, Scheme, nested_omega, nonnested_omega, scheme_weights
 from rtdsm.inference.regression import Regression
 from rtdsm.inference.result import Alternative, Draws, tail_probability, upper_tail
-from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstrap
+from rtdsm.inference.wild import Disturbance, Simulated, wild_bootstraps
 from rtdsm.simulation.design import QUANTITY
 from rtdsm.simulation.sample import Sample
 from rtdsm.vintages.calendar import Floats
@@ -56,8 +56,8 @@ def _nested_omega(sample: Sample) -> Omega:
 def _bootstrap(
     sample: Sample, null: Disturbance, kernel: Kernel, draws: Draws, *, real_time: bool
 ) -> Simulated:
-    benchmark, model = sample.real_time_replays if real_time else sample.replays(real_time=False)
-    return wild_bootstrap(benchmark, model, sample.layout.targets, null, kernel, draws)
+    replays = sample.real_time_replays if real_time else sample.replays(real_time=False)
+    return wild_bootstraps(replays, sample.layout.targets, [null], kernel, draws)[0]
 
 
 def _scaled(sample: Sample, null: Disturbance, unrestricted: Regression) -> Disturbance:

@@ -111,10 +111,7 @@ def test_refits_equal_regressions_on_the_moved_columns(revisions, window, fixed,
 @every_window
 def test_a_replay_moves_the_errors_as_moving_the_targets_does(revisions, window):
     design, delta = design_of(revisions, window), np.random.default_rng(1).normal(size=PERIODS)
-    found, sums = [], np.zeros(5)
-    for stage in Replay.of(np.zeros(len(SOME)), design, SOME).stages:
-        gained = stage.on_sums @ sums + stage.on_periods @ delta[stage.periods]
-        found, sums = [*found, *gained[:-5]], gained[-5:]
+    found = Replay.of(np.zeros(len(SOME)), design, SOME).moves(delta[:, None])[:, 0]
     plain = [
         plain_forecast(design, origin, {}, None) - plain_forecast(design, origin, {5: delta}, None)
         for origin in SOME

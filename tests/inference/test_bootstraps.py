@@ -17,7 +17,7 @@ from rtdsm.inference.moving_average import fit_moving_average
 from rtdsm.inference.replay import Replay
 from rtdsm.inference.result import Draws
 from rtdsm.inference.sets import step_down
-from rtdsm.inference.wild import Disturbance, wild_bootstrap
+from rtdsm.inference.wild import Disturbance, wild_bootstraps
 
 DRAWS, SEED, START = 99, 7, "1993Q1"
 SCHEMES = [(1, "recursive", None), (3, "recursive", None), (2, "rolling", 20), (2, "fixed", None)]
@@ -321,7 +321,7 @@ def test_memory_grows_only_by_the_statistics_kept():
 
     def peak(draws):
         tracemalloc.start()
-        wild_bootstrap(replay, replay, np.arange(50, 150), null, Kernel(), Draws(draws))
+        wild_bootstraps([replay, replay], np.arange(50, 150), [null], Kernel(), Draws(draws))
         rtdsm.joint_test(losses[0], losses[1], dict(enumerate(losses[2:])), draws=draws)
         used = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
