@@ -58,7 +58,7 @@ def main(folder: Path) -> None:
         usage[count] = python(
             "-m", "rtdsm", "run", folder / "study.yaml", "-d", folder / str(count), "--", "-c2"
         )
-        trivial.append(trivial_workflow(folder))
+        trivial += [trivial_workflow(folder) for _ in range(3)]
         report(f"{count} models, seconds", usage[count].seconds)
     few, half, fifty = (one.seconds for one in usage.values())
     report(

@@ -53,11 +53,11 @@ def _nested_omega(sample: Sample) -> Omega:
     return nested_omega(errors, smaller, larger, selection, _kernel(sample), _weights(sample))
 
 
-def _bootstrap(
-    sample: Sample, null: Disturbance, kernel: Kernel, draws: Draws, *, real_time: bool
-) -> Simulated:
+def _bootstraps(
+    sample: Sample, nulls: list[Disturbance], kernel: Kernel, draws: Draws, *, real_time: bool
+) -> list[Simulated]:
     replays = sample.real_time_replays if real_time else sample.replays(real_time=False)
-    return wild_bootstraps(replays, sample.layout.targets, [null], kernel, draws)[0]
+    return wild_bootstraps(replays, sample.layout.targets, nulls, kernel, draws)
 
 
 def _scaled(sample: Sample, null: Disturbance, unrestricted: Regression) -> Disturbance:
@@ -134,15 +134,12 @@ def revision_bootstrap(sample: Sample, draws: Draws) -> dict[str, Floats]:
     smaller, larger = sample.fits
     null = nested.no_predictability(smaller, larger, sample.layout.horizon)
     errors, kernel = sample.errors(), _kernel(sample)
-    p_values: dict[str, Floats] = {}
-    for test, one in [
-        ("revision_bootstrap", null),
-        ("scaled_revision_bootstrap", _scaled(sample, null, larger)),
-    ]:
-        p_values |= _both(
-            test, errors, kernel, _bootstrap(sample, one, kernel, draws, real_time=True)
-        )
-    return p_values
+    nulls = [null, _scaled(sample, null, larger)]
+    plain, scaled = _bootstraps(sample, nulls, kernel, draws, real_time=True)
+    return {
+        **_both("revision_bootstrap", errors, kernel, plain),
+        **_both("scaled_revision_bootstrap", errors, kernel, scaled),
+    }
 
 
 def finite_sample(sample: Sample, draws: Draws) -> dict[str, Floats]:
@@ -152,17 +149,13 @@ def finite_sample(sample: Sample, draws: Draws) -> dict[str, Floats]:
     null = nested.equal_finite_sample(
         smaller, larger, layout.horizon, layout.scheme, layout.r, layout.p
     )
+    (simulated,) = _bootstraps(sample, [null], kernel, draws, real_time=False)
     resampled = nested.nonparametric_bootstrap(
         errors, kernel, Blocks("stationary", 2 * layout.horizon), draws
     )
     return {
         **_both("nonparametric_bootstrap", errors, kernel, resampled),
-        **_both(
-            "finite_sample_bootstrap",
-            errors,
-            kernel,
-            _bootstrap(sample, null, kernel, draws, real_time=False),
-        ),
+        **_both("finite_sample_bootstrap", errors, kernel, simulated),
         "diebold_mariano": tail_probability(errors.mse_t(kernel), "model_better"),
         "diebold_mariano_two_sided": tail_probability(errors.mse_t(kernel), "two_sided"),
     }
@@ -184,7 +177,7 @@ def overlapping(sample: Sample, draws: Draws, *, real_time: bool = False) -> dic
     null = nested.no_predictability(restricted, unrestricted, sample.layout.horizon)
     if real_time:
         null = _scaled(sample, null, unrestricted)
-    simulated = _bootstrap(sample, null, _kernel(sample), draws, real_time=real_time)
+    (simulated,) = _bootstraps(sample, [null], _kernel(sample), draws, real_time=real_time)
     p = OverlapPValues.of(sample.errors(), _kernel(sample), simulated)
     prefix = "revision_overlap" if real_time else "overlap"
     return {
