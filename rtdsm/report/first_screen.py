@@ -15,7 +15,7 @@ from rtdsm.verdicts.results import View
 from rtdsm.verdicts.rows import saving
 from rtdsm.vintages.spelling import parse_period
 from rtdsm.words.outlook import headline_row
-from rtdsm.words.phrases import errors, qualification, short_label
+from rtdsm.words.phrases import common_episode, errors, qualification, short_label
 from rtdsm.words.terms import ahead, digits, measure, percent, release_name, sample_name
 
 _MOST_ROWS = 9
@@ -136,8 +136,8 @@ def _words(bar: Bar) -> str:
     finding = bar.finding
     gain = "" if np.isnan(bar.gain) else f", {percent(bar.gain, '+')}"
     told = f"{shortened(finding.lead['model'], 22)}{gain}: {short_label(finding)}"
-    if doubt := qualification([finding]):
-        told += " (one episode)" if doubt.startswith("rests") else " (since gone)"
+    if qualification([finding]):
+        told += " (one episode)" if common_episode([finding]) else " (since gone)"
     return told
 
 

@@ -9,7 +9,7 @@ from rtdsm.verdicts.findings import FOR_THE_BENCHMARK, Finding, Findings, Outcom
 from rtdsm.verdicts.results import View
 from rtdsm.verdicts.rows import saving
 from rtdsm.words.cards import ONE_MODEL
-from rtdsm.words.phrases import errors, label, qualification
+from rtdsm.words.phrases import common_episode, errors, label, qualification
 from rtdsm.words.terms import ahead, margin, p_text
 
 _WINS = (Outcome.MODEL, Outcome.MODEL_RECORD)
@@ -101,7 +101,7 @@ def _doubts(named: list[Finding]) -> Iterator[str]:
     if not named:
         return
     if doubt := qualification(named):
-        yield f"this {doubt}" if doubt.startswith("rests") else doubt
+        yield f"this {doubt}" if common_episode(named) else doubt
     elif all(any(row["test"] == RECORD for row in one.lost_among_horizons) for one in named):
         yield "only if the other horizons tried are ignored"
 

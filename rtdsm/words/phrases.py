@@ -43,14 +43,21 @@ def full_label(outcome: Outcome, findings: list[Finding]) -> str:
 
 def qualification(findings: list[Finding]) -> str:
     """A label travels alone, so it says itself if it rests on a few periods, or on the past."""
+    if episode := common_episode(findings):
+        return f"rests on {episode}"
+    return "the advantage has gone" if all(one.claim_lapsed for one in findings) else ""
+
+
+def common_episode(findings: list[Finding]) -> str:
+    """What they rest on, if every one of them rests on a few periods."""
     episodes = [
         one.episode["episode"]
         for one in findings
         if one.episode and one.rests_on_episode and one.outcome != Outcome.NEITHER
     ]
-    if len(episodes) == len(findings):
-        return f"rests on {episodes[0] if len(set(episodes)) == 1 else 'a few periods'}"
-    return "the advantage has gone" if all(one.claim_lapsed for one in findings) else ""
+    if len(episodes) < len(findings):
+        return ""
+    return episodes[0] if len(set(episodes)) == 1 else "a few periods"
 
 
 def _larger_lost(finding: Finding, without: bool) -> bool:
