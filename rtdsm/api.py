@@ -68,23 +68,26 @@ class Comparison:
     """The tests of one or more comparisons. It prints as its verdicts."""
 
     _analysis: Analysis
-    _tables: Mapping[str, pd.DataFrame]
+    _rows: Rows
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return labelled(tables.comparison_table(self._rows, name), self._analysis.study)
 
     def tidy(self) -> pd.DataFrame:
         """A row per comparison, horizon, release, sample and test, as in ``tests.csv``."""
-        return self._tables["tests"].copy()
+        return self._table("tests")
 
     def omega(self) -> pd.DataFrame:
         """The parts of each revision-adjusted variance, as in ``omega.csv``."""
-        return self._tables["omega"].copy()
+        return self._table("omega")
 
     def not_run(self) -> pd.DataFrame:
         """The tests that do not fit each comparison, and why."""
-        return self._tables["not_run"].copy()
+        return self._table("not_run")
 
     def across_horizons(self) -> pd.DataFrame:
         """Each pair's record at all horizons at once, as in ``across_horizons.csv``."""
-        return self._tables["across_horizons"].copy()
+        return self._table("across_horizons")
 
     def check(self, rotations: int = 100) -> pd.DataFrame:
         """How often the nested tests reject when the predictors are rotated in time."""
@@ -93,7 +96,7 @@ class Comparison:
 
     def summary(self) -> str:
         """The verdicts in plain words."""
-        return Verdicts(with_notices(self._analysis, self._tables["tests"])).summary()
+        return Verdicts(with_notices(self._analysis, self._table("tests"))).summary()
 
     def __repr__(self) -> str:
         return self.summary()
@@ -251,7 +254,7 @@ def _tell(notes: Iterable[str]) -> None:
         print(f"Note: {note}", file=sys.stderr)
 
 
-def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
+def _compared(analysis: Analysis) -> Rows:
     exercise = analysis.exercise(analysis.study.information)
     wanted = analysis.scoring.settings.wants("placebo")
     refitted = {name: one for name, one in analysis.forecasters.items() if one.refitting and wanted}
@@ -261,7 +264,4 @@ def _compared(analysis: Analysis) -> dict[str, pd.DataFrame]:
     rows = Rows()
     for benchmarks, models in analysis.study.contests:
         rows.extend(analysis.compare(benchmarks, models))
-    return {
-        name: labelled(table, analysis.study)
-        for name, table in tables.comparison_tables(rows).items()
-    }
+    return rows

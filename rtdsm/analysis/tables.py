@@ -16,7 +16,6 @@ from rtdsm.verdicts.rows import Row, Where
 from rtdsm.words import cautions as say
 
 _COMPARED = {"tests": Row, "omega": OmegaRow, "not_run": NotRunRow, "across_horizons": HorizonsRow}
-COMPARISON_TABLES = tuple(_COMPARED)
 
 
 class SkippedRow(TypedDict):
@@ -32,8 +31,12 @@ class AccuracyRow(Named, Where, total=False):
     rmse_final_data: float
 
 
+def comparison_table(rows: Rows, name: str) -> pd.DataFrame:
+    return table(_COMPARED[name], getattr(rows, name))
+
+
 def comparison_tables(rows: Rows) -> dict[str, pd.DataFrame]:
-    return {name: table(kind, getattr(rows, name)) for name, kind in _COMPARED.items()}
+    return {name: comparison_table(rows, name) for name in _COMPARED}
 
 
 def joined(compared: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
