@@ -71,12 +71,8 @@ class Refit:
         # The columns times ``change`` are Q, W, and the weights of a move in its own surprise.
         change = np.tile(np.eye(fixed + size, fixed + size + 1), (len(r), 1, 1))
         change[:, :fixed] = np.concatenate([inverse, -inverse @ projections, -inverse @ half], -1)
-        self._steps = []
-        for band in bands(columns, origins, ORIGINS_PER_BAND):
-            gains = moments[band.places].copy()
-            if start := band.places.start:
-                gains[..., :-1] -= moments[start - 1, :, :-1]
-            self._steps.append(_Step.of(band, change, r[:, :fixed], gains, targets))
+        banded = bands(columns, origins, ORIGINS_PER_BAND)
+        self._steps = [_Step.of(band, change, r[:, :fixed], moments, targets) for band in banded]
 
     def __call__(self, moves: Mapping[int, Floats]) -> Iterator[tuple[slice, Refitted]]:
         """``moves`` are (periods, draws), by column. Each band overwrites the one before it."""
@@ -104,10 +100,11 @@ class Refit:
                     np.multiply(entering[b], entering[b:], out=squares[b:])
                     row[later[i]] += step.to_w[i] @ terms[b:, 1:]  # W'D + D'MD
                 else:
-                    row[i:] = step.gains[i, i:, :, None]  # W'W
+                    row[i:] = step.real[i, i:, :, None]  # W'W
                     row[later[i]] += step.to_w[i, :, : width - 1] @ terms[b:, 1:width]  # W'D
                 row[i:-1] += before[i, i:size, None]
                 before[i, i:] = space[i, i:, -1]
+                row[i:, -1] += step.last_real[i, i:, None]
                 if is_moved:
                     row[later[i]] -= np.einsum("kod,bkod->bod", along[i], along[later[i]])
                     row[-1] += self._reach[i] * paths[b][step.targets]
@@ -122,24 +119,27 @@ class _Step:
     targets: Places
     periods: Places  # Where any column has changed.
     entering: Places  # Among those, where a row has entered or left.
-    gains: Floats  # (k, k + 1, origins): of the real moments, and the real surprises themselves.
+    real: Floats  # (k, k + 1, origins): W'W and the surprises, with zeros for the last origin.
+    last_real: Floats  # Not to be carried: after a change of units its rounding would swamp W'W.
     to_any_row: Floats  # (a row's entries, origins, the first ``width`` terms)
     to_w: Floats  # (W's columns, origins, the terms after the first)
 
     @classmethod
-    def of(cls, band: Band, change: Floats, on_q: Floats, gains: Floats, targets: Ints) -> "_Step":
+    def of(cls, band: Band, change: Floats, on_q: Floats, real: Floats, targets: Ints) -> "_Step":
         """``on_q`` is each origin's coefficients of the columns on its Q."""
         own, before = change[band.places].mT, on_q[max(band.places.start - 1, 0)].T
         matrices = np.concatenate([own @ before, own @ band.steps], axis=-1).transpose(1, 0, 2)
         to_q, to_w = np.split(matrices, [before.shape[1]])
         entering = np.flatnonzero(band.entering.any(axis=0))
         adding = np.broadcast_to(band.entering[:, entering], (*to_w.shape[:2], len(entering)))
+        real = real[band.places].transpose(1, 2, 0)
         return cls(
             band.places,
             as_run(targets[band.places]),
             as_run(band.periods),
             as_run(entering),
-            gains.transpose(1, 2, 0),
+            real * (np.arange(len(own)) < len(own) - 1),
+            real[..., -1],
             np.pad(np.concatenate([to_w, to_q]), [(0, 0), (0, 0), (1, 0)]),
             np.concatenate([to_w[:-1], adding[:-1]], axis=-1),
         )
@@ -150,7 +150,7 @@ class _Step:
 
     def to_row(self, i: int) -> Floats:
         """Rows differ only in what multiplies the 1. So they share a matrix, and take turns."""
-        self.to_any_row[i : len(self.gains) + 1, :, 0] = self.gains[i, i:]
+        self.to_any_row[i : len(self.real) + 1, :, 0] = self.real[i, i:]
         return self.to_any_row[i:].reshape(-1, self.width)
 
     def terms(self, along: Floats, paths: Sequence[Floats]) -> Floats:

@@ -23,7 +23,7 @@ def vintages(generator, revisions):
     noise = 0.3 * generator.standard_normal(values.shape)
     values += noise * (age < (PERIODS if revisions == "all history" else 4))
     if revisions == "benchmarks":  # Twice in one band, at a band's start, and in other units.
-        for origin, factor in [(3, 1.1), (5, 0.9), (40, 1000), (63, 0.001), (94, 1.2)]:
+        for origin, factor in [(3, 1.1), (5, 0.9), (40, 1e6), (63, 1e-6), (94, 1.2)]:
             values[origin:] = factor * values[origin:] + factor * noise[origin]
     if revisions == "holes":
         values[20:50, :12] = values[33:, 40] = values[70, 60] = np.nan
