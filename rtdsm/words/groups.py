@@ -138,8 +138,14 @@ class JointFinding:
                 "gains cannot be compared."
             )
         yield from islice((one.lead["caution"] for one in named if one.lead["caution"]), 1)
-        if alone := _models(one for one in pairs if one.outcome == Outcome.ALONE):
-            yield f"Tested alone, {alone} would pass; among so many, that may be chance."
+        alone = [one for one in pairs if one.outcome == Outcome.ALONE]
+        if passing := _models(one for one in alone if one.alone != Outcome.CONTENT):
+            yield f"Tested alone, {passing} would pass; among so many, that may be chance."
+        if informative := _models(one for one in alone if one.alone == Outcome.CONTENT):
+            yield (
+                f"Tested alone, {informative} would seem to hold information, but with no clear "
+                "gain; among so many, that may be chance."
+            )
         if others := _models(one for one in pairs if one.rests_on_episode and one not in named):
             yield f"A few periods decide the verdict on {others}."
         yield from islice((told for one in named for told in caveats.on_spells(one)), 1)

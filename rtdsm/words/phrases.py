@@ -33,6 +33,8 @@ def label(outcome: Outcome, findings: list[Finding], without: bool = False) -> s
     template = _LABELS.get(outcome, str(outcome))
     if outcome == Outcome.CONTENT and all(_larger_lost(one, without) for one in findings):
         template = "{adds} hold{s} information, but brought no gain"
+    if outcome == Outcome.ALONE and all(one.alone == Outcome.CONTENT for one in findings):
+        template = "{model} {has} no clear gain, and hold{s} information only if tested alone"
     return template.format(benchmark=findings[0].lead["benchmark"], **names, **verbs)
 
 

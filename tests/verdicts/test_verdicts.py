@@ -180,6 +180,16 @@ def test_a_pairs_label_never_contradicts_the_joint_one(group):
     assert seen == claims | {Outcome.ALONE, Outcome.NEITHER}
 
 
+@pytest.mark.parametrize(("test", "said"), [("track_record", "pass"), ("placebo", "no clear gain")])
+def test_a_placebo_alone_is_not_told_as_a_win_alone(group, test, said):
+    tests = group.tests.copy()
+    tests.loc[tests.eval(f"test == '{test}' and model == 'z1'"), "p_value"] = 0.02
+    verdicts = Verdicts(replace(group, tests=tests))
+    (caveat,) = [one for one in verdicts.headline()[0].caveats if "Tested alone" in one]
+    for told in (caveat, verdicts.of("ar", "z1", group.views[0]).label):
+        assert [words for words in ("pass", "no clear gain") if words in told] == [said]
+
+
 @pytest.mark.parametrize(("p_value", "outcome"), [(0.01, Outcome.MODEL), (0.02, Outcome.ALONE)])
 def test_a_joint_test_of_few_dates_gives_way_to_bonferroni(group, p_value, outcome):
     tests = group.tests.copy()
