@@ -1,7 +1,6 @@
 """The workflow's job that brings data into the archive."""
 
 import sys
-from pathlib import Path
 
 from rtdsm.archive.runs import owe_account
 from rtdsm.storage import readable_json, write_atomically
@@ -12,7 +11,7 @@ from rtdsm.workflow.plan import CONTEXTS, Request
 def fetch_series(job: Job) -> None:
     """From --data-dir or the publisher, unless the archive has the series."""
     request = Request(**job.snakemake.config[CONTEXTS][job.settings["study_name"]])
-    workspace, name = request.open(Path.cwd()), job.settings["name"]
+    workspace, name = request.open(job.folder), job.settings["name"]
     if name in workspace.lacking():
         arrival = workspace.receive(name)
         if workspace.identities().has_history(name):

@@ -115,6 +115,7 @@ def _free_worker(idle: list[_Worker], log: Path | None) -> _Worker | None:
 def _serve(pipe: connection.Connection, log: Path | None) -> None:
     from rtdsm.forecasters import user_code
 
+    multiprocessing.set_start_method(None, force=True)  # As a user's model would find it.
     if log:
         with log.open("ab") as file:
             os.dup2(file.fileno(), 2)

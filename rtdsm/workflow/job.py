@@ -5,7 +5,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypedDict, cast
@@ -36,6 +36,7 @@ class Settings(TypedDict, total=False):
 @dataclass(frozen=True)
 class Job:
     snakemake: Any
+    folder: Path = field(default_factory=Path.cwd)  # A user's model may move to another.
 
     @cached_property
     def settings(self) -> Settings:
@@ -45,19 +46,21 @@ class Job:
         return str(self.snakemake.wildcards[name])
 
     def input(self, name: str) -> Path:
-        return Path(self.snakemake.input[name])
+        return self.folder / str(self.snakemake.input[name])
 
     def inputs(self, name: str) -> list[Path]:
         paths = self.snakemake.input.get(name, [])
-        return [Path(paths)] if isinstance(paths, str) else list(map(Path, paths))
+        return [self.folder / path for path in ([paths] if isinstance(paths, str) else paths)]
 
     def output(self, name: str) -> Path:
-        return Path(self.snakemake.output[name])
+        return self.folder / str(self.snakemake.output[name])
 
 
 def run(work: Callable[[Job], None], snakemake: Any) -> None:
     """Do a job's work. A user's mistake is left where the workflow's last words can quote it."""
-    log = Path(snakemake.log[0])
+    log = Path(snakemake.log[0]).absolute()
+    # Processes that a user's model spawns would otherwise begin by running this job again.
+    vars(sys.modules["__main__"]).pop("__file__", None)
     try:
         with disk_errors():
             work(Job(snakemake))

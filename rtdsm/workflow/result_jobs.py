@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -107,7 +106,7 @@ def _save(job: Job, study: Study, found: Mapping[str, pd.DataFrame]) -> None:
 
 def record_results(job: Job) -> None:
     """Write the lock file, keep the run in the archive, and work out what changed."""
-    archive, study = Archive.of(Path.cwd()), Study.of(job.settings["study"])
+    archive, study = Archive.of(job.folder), Study.of(job.settings["study"])
     snapshots = {name: entry["snapshot"] for name, entry in snapshot_entries(job).items()}
     lock = lock_content(study, snapshots, job.settings["code"])
     files = {path.name: path.read_bytes() for path in job.inputs("kept")}
@@ -140,7 +139,7 @@ def snapshot_entries(job: Job, name: str = "snapshots") -> dict[str, DeliveryEnt
 
 
 def _data(job: Job) -> dict[str, Matrix]:
-    archive = Archive.of(Path.cwd())
+    archive = Archive.of(job.folder)
     return {
         name: archive.load(entry["snapshot"])
         for name, entry in snapshot_entries(job, "data").items()

@@ -1,6 +1,7 @@
 """A study in its workspace: where its data come from, and how they reach the archive."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import chdir
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -119,7 +120,8 @@ class Workspace:
         from rtdsm.analysis import costs
 
         analysis = self.analysis()
-        seconds = analysis.check()
+        with chdir(Path.cwd()):  # Return here, if a user's model moves.
+            seconds = analysis.check()
         told = [*costs.of_forecasts(analysis, seconds), *costs.of_placebos(analysis, seconds)]
         if not told:  # A cost is stated at every start, since the last may have been cut short.
             write_atomically(passed, state)

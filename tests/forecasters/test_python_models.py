@@ -1,5 +1,6 @@
 """A user's own function as a model."""
 
+import multiprocessing
 import random
 import re
 from types import SimpleNamespace
@@ -145,3 +146,31 @@ def test_an_edit_reruns_its_model_and_the_lock_file_keeps_the_old_code(tmp_path)
     (tmp_path / "own.py").unlink()
     done = command("run", "--lock", old, "-d", tmp_path)
     assert ("tests.csv is identical" in done.stdout, "runs Python" in done.stderr) == (True, True)
+
+
+RESTLESS = """
+import multiprocessing, os
+os.chdir({elsewhere!r})
+
+def last(values):
+    return values[-1]
+
+with multiprocessing.get_context("spawn").Pool(1) as pool:
+    ONE = pool.apply_async(abs, [-1]).get(timeout=60)
+
+def f(data, steps):
+    with multiprocessing.Pool(1) as pool:
+        return [ONE * pool.apply_async(last, [data["y"].tolist()]).get(timeout=60)] * steps
+"""
+
+
+@pytest.mark.skipif(multiprocessing.get_all_start_methods()[0] != "fork", reason="needs a fork")
+def test_a_model_may_start_processes_and_change_its_folder(tmp_path):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    (tmp_path / "own.py").write_text(RESTLESS.format(elsewhere=str(elsewhere)))
+    models = {"ar": MODELS["ar"], "own": {"python": "own.py:f"}, "last": {"rule": "y"}}
+    write_study(tmp_path, {"y": economy()["y"]}, models=models, origins=["2010Q1", None])
+    command("run", "study.yaml", "-d", "here", cwd=tmp_path)
+    made = pd.read_csv(tmp_path / "here/results/small/forecasts.csv").set_index("model")["forecast"]
+    assert made["own"].tolist() == made["last"].tolist()
+    assert not list(elsewhere.iterdir())
