@@ -186,7 +186,7 @@ def test_a_placebo_alone_is_not_told_as_a_win_alone(group, test, said):
     tests.loc[tests.eval(f"test == '{test}' and model == 'z1'"), "p_value"] = 0.02
     verdicts = Verdicts(replace(group, tests=tests))
     (caveat,) = [one for one in verdicts.headline()[0].caveats if "Tested alone" in one]
-    for told in (caveat, verdicts.of("ar", "z1", group.views[0]).label):
+    for told in (caveat, verdicts.of_pair("ar", "z1", group.views[0]).label):
         assert [words for words in ("pass", "no clear gain") if words in told] == [said]
 
 
