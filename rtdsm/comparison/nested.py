@@ -101,7 +101,7 @@ def _on_final(case: Case) -> dict[str, Simulated]:
         (smaller, larger), horizon = _fits(case), case.pair.horizon
         none = nested.no_predictability(smaller, larger, horizon)
         scheme = case.pair.window.scheme
-        equal = nested.equal_finite_sample(smaller, larger, horizon, scheme, case.r, case.p)
+        equal = nested.equal_finite_sample(none, smaller, larger, horizon, scheme, case.r, case.p)
         nulls = _wanted(case, no_predictability_bootstrap=none, finite_sample_bootstrap=equal)
         return draw(case, case.final_replays, nulls)
 

@@ -52,12 +52,19 @@ def nuisance_eigenvalues(smaller: Regression, larger: Regression, kernel: Kernel
 
 
 def equal_finite_sample(
-    smaller: Regression, larger: Regression, horizon: int, scheme: Scheme, r: int, p: int
+    null: Disturbance,
+    smaller: Regression,
+    larger: Regression,
+    horizon: int,
+    scheme: Scheme,
+    r: int,
+    p: int,
 ) -> Disturbance:
     """Extra coefficients just large enough to pay for estimating them (equation 4).
 
     The constraint fixes the mean square of what the extra regressors add to the fit. So its
-    least-squares solution scales that addition, and refits the others by construction.
+    least-squares solution scales that addition, and refits the others by construction. The shocks
+    stay those of ``null``, which is ``no_predictability``.
     """
     cost = nuisance_eigenvalues(smaller, larger, footnote_kernel(horizon)).sum(axis=-1)
     if scheme == "recursive":
@@ -65,9 +72,7 @@ def equal_finite_sample(
     added = smaller.residuals - larger.residuals
     size = np.vecdot(added, added) / larger.n
     scale = np.sqrt(cost / r / np.where(size > 0, size, np.inf))
-    return Disturbance.around(
-        scale[..., None] * added - smaller.residuals, larger.residuals, horizon
-    )
+    return replace(null, shift=null.shift + scale[..., None] * added)
 
 
 def nonparametric_bootstrap(

@@ -146,8 +146,9 @@ def finite_sample(sample: Sample, draws: Draws) -> dict[str, Floats]:
     """The six rows of the 2015 paper's tables."""
     layout, errors, (smaller, larger) = sample.layout, sample.errors(), sample.fits
     kernel = nested.footnote_kernel(layout.horizon)
+    none = nested.no_predictability(smaller, larger, layout.horizon)
     null = nested.equal_finite_sample(
-        smaller, larger, layout.horizon, layout.scheme, layout.r, layout.p
+        none, smaller, larger, layout.horizon, layout.scheme, layout.r, layout.p
     )
     (simulated,) = _bootstraps(sample, [null], kernel, draws, real_time=False)
     resampled = nested.nonparametric_bootstrap(
